@@ -1,0 +1,44 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+/** Keeps imports running one way: `folder` may import nothing that matches `forbidden`. */
+const layer = (folder, ...forbidden) => ({
+  files: [`lib/${folder}/**`],
+  rules: {
+    'no-restricted-imports': ['error', { patterns: forbidden.map((regex) => ({ regex })) }],
+  },
+});
+const ANY_PACKAGE = '^[^.]';
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage'] },
+  js.configs.recommended,
+  { ignores: ['lib/**'], languageOptions: { globals: globals.node } },
+  {
+    files: ['__tests__/**/*.ts'],
+    extends: [ts.configs.recommended],
+    languageOptions: { globals: globals.jest },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      // What a user's code throws is passed on as it is, whether or not it is an Error.
+      '@typescript-eslint/only-throw-error': 'off',
+      '@typescript-eslint/prefer-promise-reject-errors': 'off',
+      '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+  layer('core', ANY_PACKAGE, '^\\.\\./'),
+  layer('http', ANY_PACKAGE, '^\\.\\./(?!core/)'),
+  layer('axios', '^(?!axios$|\\.)', '^\\.\\./(?!core/|http/)'),
+  layer(
+    'plugins',
+    ANY_PACKAGE,
+    '^(\\.\\./)+(?!\\.\\./|axios/types|core/(check|clock|observe|plugin|types|values)\\.js)',
+  ),
+);
