@@ -1,0 +1,148 @@
+import { Bounds } from './bounds.js';
+import { observe } from './observe.js';
+import type { AttemptEnd, Permit, PluginCall } from './plugin.js';
+import type { ObserverName, Policy } from './policy.js';
+import type {
+  BaseContext,
+  Clock,
+  FailureRecord,
+  GiveUpReason,
+  RetryState,
+  RetryStats,
+} from './types.js';
+import { field } from './values.js';
+import type { Facts, Outcome } from './work.js';
+
+const HISTORY_LENGTH = 10;
+
+export const emptyStats = (): RetryStats => ({
+  calls: 0,
+  attempts: 0,
+  retries: 0,
+  recovered: 0,
+  failed: 0,
+  waited: 0,
+});
+
+/** The record of one call: what has happened so far, and who must be told. */
+export class Call<P extends Policy = Policy> implements PluginCall {
+  readonly bounds: Bounds;
+  readonly permits: Permit[] = [];
+  /** Each attempt has an object of its own, which stays as it is once the next has begun. */
+  state: RetryState = { attempt: 1, elapsed: 0, waited: 0, history: [] };
+  private inFlight = false;
+
+  constructor(
+    public policy: P,
+    private readonly stats: RetryStats,
+    facts: Facts,
+  ) {
+    this.bounds = new Bounds(policy.clock, policy.deadline);
+    stats.calls += 1;
+    this.notify('onCall', facts);
+  }
+
+  get clock(): Clock {
+    return this.policy.clock;
+  }
+
+  get signal(): AbortSignal {
+    return this.bounds.signal;
+  }
+
+  get maxRetryAfter(): number {
+    return this.policy.maxRetryAfter;
+  }
+
+  context<Extra extends object>(facts: Facts, extra?: Extra): BaseContext & Extra {
+    const { attempt, history } = this.state;
+    const random = () => this.clock.random();
+    return {
+      attempt,
+      elapsed: this.bounds.elapsed,
+      history,
+      random,
+      ...facts,
+      ...(extra as Extra),
+    };
+  }
+
+  nextAttempt(): void {
+    this.state = { ...this.state, attempt: this.state.attempt + 1, elapsed: this.bounds.elapsed };
+  }
+
+  attemptSent(facts: Facts): void {
+    this.inFlight = true;
+    this.stats.attempts += 1;
+    if (this.state.attempt > 1) this.stats.retries += 1;
+    this.notify('onAttempt', facts);
+  }
+
+  /** Gives the plugins their permits back. Does nothing the second time. */
+  attemptEnded({ facts, status }: Outcome, transient: boolean): void {
+    const { kind, retryAfter } = facts;
+    this.releasePermits(this.inFlight ? { kind, status, transient, retryAfter } : undefined);
+    this.inFlight = false;
+  }
+
+  releasePermits(end?: AttemptEnd): void {
+    for (const permit of this.permits.splice(0)) observe('release', () => permit.release?.(end));
+  }
+
+  recordFailure({ facts: { kind = 'other', error }, status }: Outcome): void {
+    const code = field(error, 'code');
+    const record: FailureRecord = {
+      kind,
+      ...(status && { status }),
+      ...(typeof code === 'string' && { code }),
+    };
+    this.state.history = [...this.state.history.slice(1 - HISTORY_LENGTH), record];
+  }
+
+  /** Notes the wait on the latest failure and tells the observers. */
+  announceRetry(facts: Facts, delay: number): void {
+    this.state.history = this.state.history.map((record, index, all) =>
+      index === all.length - 1 ? { ...record, delay } : record,
+    );
+    this.notify('onRetry', facts, { delay });
+  }
+
+  async wait(delay: number): Promise<void> {
+    const { bounds, clock } = this;
+    const from = clock.now();
+    let waited = delay;
+    try {
+      await bounds.run(() => clock.sleep(delay, bounds.signal), false);
+    } catch (error) {
+      waited = Math.min(delay, clock.now() - from);
+      throw error;
+    } finally {
+      this.state.waited += waited;
+      this.stats.waited += waited;
+    }
+  }
+
+  /** Ends the call: in success, unless there is a `reason`. */
+  finish(outcome: Outcome, reason?: GiveUpReason): void {
+    this.attemptEnded(outcome, outcome.facts.kind === 'timeout');
+    this.state.elapsed = this.bounds.elapsed;
+    if (reason) {
+      this.state.reason = reason;
+      this.stats.failed += 1;
+      this.notify('onGiveUp', outcome.facts, { reason });
+    } else {
+      if (this.state.attempt > 1) this.stats.recovered += 1;
+      this.notify('onSuccess', outcome.facts);
+    }
+  }
+
+  private notify(name: ObserverName | 'onCall', facts: Facts, extra?: object): void {
+    const observers = name === 'onCall' ? undefined : (this.policy as Policy)[name];
+    const { plugins } = this.policy;
+    if (!observers && plugins.length === 0) return;
+    // `extra` holds what this particular hook is promised.
+    const context = this.context(facts, extra) as never;
+    for (const plugin of plugins) observe(name, () => plugin[name]?.(context, this));
+    for (const observer of observers ?? []) observe(name, () => observer(context));
+  }
+}

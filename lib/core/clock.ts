@@ -1,0 +1,45 @@
+import type { Clock } from './types.js';
+
+// setTimeout fires at once for anything longer.
+const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+/** A real timer of any length. Returns the function that stops it. */
+export function startTimer(ms: number, fire: () => void): () => void {
+  let timer: ReturnType<typeof setTimeout>;
+  const arm = (left: number) => {
+    timer =
+      left > LONGEST_TIMEOUT
+        ? setTimeout(arm, LONGEST_TIMEOUT, left - LONGEST_TIMEOUT)
+        : setTimeout(fire, Math.max(0, Math.ceil(left)));
+  };
+  arm(ms);
+  return () => {
+    clearTimeout(timer);
+  };
+}
+
+/** A promise that `schedule` resolves, unless `signal` aborts first and has it unscheduled. */
+export function abortable<T>(
+  signal: AbortSignal | undefined,
+  schedule: (resolve: (value: T | PromiseLike<T>) => void) => () => void,
+): Promise<T> {
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) throw signal.reason;
+    const abort = () => {
+      unschedule();
+      reject(signal?.reason);
+    };
+    const unschedule = schedule((value) => {
+      signal?.removeEventListener('abort', abort);
+      resolve(value);
+    });
+    signal?.addEventListener('abort', abort, { once: true });
+  });
+}
+
+// Globals are looked up on each use, so that fake timers installed later still apply.
+export const systemClock: Clock = {
+  now: () => performance.now(),
+  sleep: (ms, signal) => abortable(signal, (wake) => startTimer(ms, wake)),
+  random: () => Math.random(),
+};

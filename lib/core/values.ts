@@ -1,0 +1,29 @@
+// Questions about values of unknown origin. They go by shape: `instanceof` fails across realms
+// and across axios's ESM and CommonJS builds.
+
+export type Fields = Record<string, unknown>;
+
+export const isObject = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null;
+
+export const isRecord = (value: unknown): value is Fields =>
+  isObject(value) && !Array.isArray(value);
+
+export const isFunction = (value: unknown): value is (...args: unknown[]) => unknown =>
+  typeof value === 'function';
+
+/** A property of anything at all; `undefined` for `null` and `undefined`. */
+export const field = (value: unknown, name: PropertyKey): unknown =>
+  (value as Record<PropertyKey, unknown> | null | undefined)?.[name];
+
+export const hasMethod = (value: unknown, name: PropertyKey): boolean =>
+  isFunction(field(value, name));
+
+export const isThenable = <T>(value: T | PromiseLike<T>): value is PromiseLike<T> =>
+  hasMethod(value, 'then');
+
+export const ignore = (): void => undefined;
+
+export function rethrow(error: unknown): never {
+  throw error;
+}

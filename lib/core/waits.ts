@@ -1,0 +1,111 @@
+import { DURATION, LIMIT, check, checkOptions, isDuration, type Rule } from './check.js';
+import type { BaseContext } from './types.js';
+
+/**
+ * How a wait `w` is spread: `'full'` over 0 to w, `'equal'` over w/2 to w, `'decorrelated'` over
+ * the first wait to three times the previous one, and `[min, max]` adds that many ms.
+ */
+export type Jitter =
+  'none' | 'full' | 'equal' | 'decorrelated' | readonly [min: number, max: number];
+
+/** A built-in wait. It needs only the attempt's number, so it can be called on its own. */
+export type Backoff = (
+  context: Pick<BaseContext, 'attempt'> & Partial<Pick<BaseContext, 'history' | 'random'>>,
+) => number;
+
+interface GrowthOptions {
+  /** The first wait, in ms. Default: 300. */
+  initial?: number;
+  /** The cap, applied before jitter, in ms. Default: 30,000. */
+  max?: number;
+  /** Default: `'equal'` for `exponential`, otherwise `'none'`. */
+  jitter?: Jitter;
+}
+
+const DEFAULT_INITIAL = 300;
+const DEFAULT_MAX = 30_000;
+const DECORRELATED_GROWTH = 3;
+
+const JITTER: Rule = [
+  (value) =>
+    Array.isArray(value)
+      ? value.length === 2 && isDuration(value[0]) && isDuration(value[1]) && value[0] <= value[1]
+      : ['none', 'full', 'equal', 'decorrelated'].includes(value as string),
+  "'none', 'full', 'equal', 'decorrelated' or [min, max] in ms",
+];
+const GROWTH_RULES = { initial: DURATION, max: LIMIT, jitter: JITTER };
+
+/** Caps and jitters `curve`, which gives the wait before retry `n`. */
+function backoff(curve: (n: number) => number, max: number, jitter: Jitter): Backoff {
+  // A curve overflows to Infinity, or to NaN when it starts at 0.
+  const capped = (ms: number) => Math.min(ms || 0, max, Number.MAX_SAFE_INTEGER);
+  return ({ attempt, history = [], random = Math.random }) => {
+    const between = (low: number, high: number) => low + random() * (high - low);
+    const wait = capped(curve(attempt));
+    if (jitter === 'none') return wait;
+    if (jitter === 'full') return between(0, wait);
+    if (jitter === 'equal') return between(wait / 2, wait);
+    if (jitter !== 'decorrelated') return wait + between(...jitter);
+    const first = capped(curve(1));
+    const previous = history.reduce((latest, { delay }) => delay ?? latest, first);
+    return capped(between(first, Math.max(first, previous * DECORRELATED_GROWTH)));
+  };
+}
+
+/** Waits `initial × factor^(n-1)` ms before retry n. Defaults: 300, 2, at most 30,000, `'equal'`. */
+export function exponential(
+  options: GrowthOptions & {
+    /** What each wait is multiplied by. Default: 2. */
+    factor?: number;
+  } = {},
+): Backoff {
+  checkOptions('exponential', options, {
+    ...GROWTH_RULES,
+    factor: [(value) => isDuration(value) && value >= 1, 'a finite number, 1 or more'],
+  });
+  const { initial = DEFAULT_INITIAL, factor = 2, max = DEFAULT_MAX, jitter = 'equal' } = options;
+  return backoff((n) => initial * factor ** (n - 1), max, jitter);
+}
+
+/** Waits `initial + step × (n-1)` ms before retry n. Defaults: 300, `initial`, at most 30,000. */
+export function linear(
+  options: GrowthOptions & {
+    /** What each retry adds, in ms. Default: `initial`. */
+    step?: number;
+  } = {},
+): Backoff {
+  checkOptions('linear', options, { ...GROWTH_RULES, step: DURATION });
+  const { initial = DEFAULT_INITIAL, step = initial, max = DEFAULT_MAX, jitter = 'none' } = options;
+  return backoff((n) => initial + step * (n - 1), max, jitter);
+}
+
+/** Waits `initial` ms × 1, 1, 2, 3, 5 and so on. Defaults: 300, at most 30,000. */
+export function fibonacci(options: GrowthOptions = {}): Backoff {
+  checkOptions('fibonacci', options, GROWTH_RULES);
+  const { initial = DEFAULT_INITIAL, max = DEFAULT_MAX, jitter = 'none' } = options;
+  const curve = (n: number) => {
+    let [current, next] = [initial, initial];
+    for (let i = 1; i < n && current > 0 && current < max; i++) {
+      [current, next] = [next, current + next];
+    }
+    return current;
+  };
+  return backoff(curve, max, jitter);
+}
+
+/** Waits `ms` before every retry. `jitter` defaults to `'none'`. */
+export function fixed(ms: number, options: Pick<GrowthOptions, 'jitter'> = {}): Backoff {
+  check('fixed.delay', ms, DURATION);
+  checkOptions('fixed', options, { jitter: JITTER });
+  return backoff(() => ms, ms * DECORRELATED_GROWTH, options.jitter ?? 'none');
+}
+
+/** Waits a random time from `min` to `max` ms. */
+export function uniform(min: number, max: number): Backoff {
+  check('uniform.min', min, DURATION);
+  check('uniform.max', max, [
+    (value) => isDuration(value) && value >= min,
+    'a finite number of ms, min or more',
+  ]);
+  return fixed(0, { jitter: [min, max] });
+}

@@ -1,0 +1,48 @@
+import { field } from '../core/values.js';
+import { parseDuration } from './duration.js';
+import { parseHttpDate } from './http-date.js';
+
+/** As much of a response as the readers of wait headers need. */
+export interface HeaderSource {
+  status?: number;
+  headers?: object;
+  request?: unknown;
+}
+
+/** A header's value in lower case, repeats joined by commas; empty if it is absent. */
+export function headerText({ headers }: HeaderSource, name: string): string {
+  return Object.entries(headers ?? {})
+    .flatMap(([key, value]: [string, unknown]) => (key.toLowerCase() === name ? value : []))
+    .join()
+    .trim()
+    .toLowerCase();
+}
+
+/** The server's own idea of the time, as epoch ms, so that a wrong clock here does no harm. */
+export function serverTime(response: HeaderSource): number {
+  const now = Date.now();
+  return parseHttpDate(headerText(response, 'date'), now) ?? now;
+}
+
+/** The longest positive wait, if there is one. */
+export function longest(waits: (number | undefined)[]): number | undefined {
+  return waits.reduce<number>((most, wait) => Math.max(most, wait ?? 0), 0) || undefined;
+}
+
+/** The wait in ms that `Retry-After` asks for; `undefined` if it is absent, over or unreadable. */
+export function retryAfterHeader(response: HeaderSource): number | undefined {
+  const text = headerText(response, 'retry-after');
+  if (!text) return undefined;
+  // Node keeps only the first of several Retry-After lines, except in its raw list.
+  const raw = (field(field(response.request, 'res'), 'rawHeaders') ?? []) as string[];
+  const lines = raw.filter((_, index) => index % 2 && /^retry-after$/i.test(raw[index - 1] ?? ''));
+  const now = serverTime(response);
+  return longest(
+    (lines.length > 1 ? lines.join().toLowerCase() : text)
+      // The comma after a weekday does not separate values.
+      .replace(/\b(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},/g, '$1')
+      .split(',')
+      .map((value) => value.trim())
+      .map((value) => parseDuration(value, 1000) ?? (parseHttpDate(value, now) ?? now) - now),
+  );
+}
