@@ -1,0 +1,51 @@
+import { field, hasMethod, isObject, type Fields } from '../core/values.js';
+import { copyNodeForm, isNodeForm } from './node-form.js';
+
+/** An array, a plain object, or an instance of a class without methods: all its state is in view. */
+export function isData(value: unknown): value is Fields {
+  if (!isObject(value)) return false;
+  if (Array.isArray(value)) return true;
+  let prototype: unknown = Object.getPrototypeOf(value);
+  // The root is not compared with Object.prototype, as it may be another realm's.
+  while (prototype && Object.getPrototypeOf(prototype)) {
+    if (Reflect.ownKeys(prototype).some((key) => key !== 'constructor')) return false;
+    prototype = Object.getPrototypeOf(prototype);
+  }
+  return true;
+}
+
+/** Copies an object's fields deeply and keeps its class. */
+export function copyFields<T extends object>(source: T, ancestors: unknown[] = []): T {
+  const isList = Array.isArray(source);
+  const copy = (isList ? source.slice() : { ...source }) as Fields;
+  ancestors.push(source);
+  for (const key of isList ? source.keys() : Object.keys(copy)) {
+    if (isObject(copy[key])) copy[key] = copyValue(copy[key], ancestors);
+  }
+  ancestors.pop();
+  return Object.setPrototypeOf(copy, Object.getPrototypeOf(source) as object | null) as T;
+}
+
+/**
+ * A copy that edits to the original cannot reach. Buffers, blobs, streams and instances of classes
+ * with methods are shared: they are too large to copy, or may have state that a copy would lack.
+ */
+export function copyValue<T>(value: T, ancestors: unknown[] = []): T {
+  if (!isObject(value) || ancestors.includes(value)) return value;
+  if (isData(value)) return copyFields(value, ancestors);
+  if (isNodeForm(value)) return copyNodeForm(value) as T;
+  return isEntryList(value) ? (copyEntries(value) as T) : value;
+}
+
+/** `FormData` or `URLSearchParams`, which have the same methods. React Native's form lacks them. */
+const isEntryList = (value: unknown): value is FormData =>
+  /^(FormData|URLSearchParams)$/.test(String(field(value, Symbol.toStringTag))) &&
+  hasMethod(value, 'forEach');
+
+function copyEntries(entries: FormData): FormData {
+  const copy = new (entries.constructor as typeof FormData)();
+  entries.forEach((item, name) => {
+    copy.append(name, item);
+  });
+  return copy;
+}

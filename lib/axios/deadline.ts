@@ -1,0 +1,29 @@
+// Keeps an interceptor that stalls from holding a call past its deadline.
+import type { Halt } from '../core/bounds.js';
+import type { Call } from '../core/call.js';
+import { rethrow } from '../core/values.js';
+import { guarded, type Guard } from './interceptors.js';
+import type { Interceptor } from './seam.js';
+
+/** One that is cut is stepped over, so that the rest, which may pair up with responses, still run. */
+export function requestsWithinDeadline({ bounds, policy }: Call, interceptors: Interceptor[]) {
+  if (policy.deadline === Infinity) return interceptors;
+  return interceptors.map((one) =>
+    guarded(
+      one,
+      (pending, config) => bounds.limit(pending, () => config),
+      (pending, error) => bounds.limit(pending, () => rethrow(error)),
+    ),
+  );
+}
+
+/** One that is cut rejects with the error that `onCut` makes. */
+export function responsesWithinDeadline(
+  { bounds, policy }: Call,
+  interceptors: Interceptor[],
+  onCut: (halt: Halt) => unknown,
+) {
+  if (policy.deadline === Infinity) return interceptors;
+  const guard: Guard = (pending) => bounds.limit(pending, (halt) => rethrow(onCut(halt)));
+  return interceptors.map((one) => guarded(one, guard, guard));
+}

@@ -1,0 +1,35 @@
+// Forms of the `form-data` package. Such a form is a stream that empties its list of parts as it
+// is sent, and it has no public way to be copied, so this file knows its fields.
+import { field, hasMethod } from '../core/values.js';
+
+interface NodeForm {
+  _streams: unknown[];
+  _released: boolean;
+  _overheadLength: number;
+  _valueLength: number;
+  getBoundary(): string;
+}
+
+export const isNodeForm = (value: unknown): value is NodeForm =>
+  hasMethod(value, 'getBoundary') && Array.isArray(field(value, '_streams'));
+
+export const isSentForm = (value: unknown): boolean => isNodeForm(value) && value._released;
+
+/** What keeps the form from being copied: the streams in it, or itself once it has been sent. */
+export const streamsOfForm = (form: NodeForm): object[] =>
+  form._released
+    ? [form]
+    : form._streams
+        .filter((part) => hasMethod(part, 'pipe'))
+        .map((part) => (field(part, 'source') ?? part) as object);
+
+/** A form with the same parts and boundary, or the form itself if it cannot be copied. */
+export function copyNodeForm(form: NodeForm): NodeForm {
+  if (streamsOfForm(form).length > 0) return form;
+  return Object.assign(new (form.constructor as new () => NodeForm)(), {
+    _boundary: form.getBoundary(),
+    _streams: form._streams.slice(),
+    _overheadLength: form._overheadLength,
+    _valueLength: form._valueLength,
+  });
+}

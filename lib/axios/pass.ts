@@ -1,0 +1,130 @@
+import type { Call } from '../core/call.js';
+import { kindOfHalt } from '../core/loop.js';
+import type { RetryState } from '../core/types.js';
+import { field, isObject } from '../core/values.js';
+import { unwrap, type Outcome, type Settled } from '../core/work.js';
+import { isCancel } from './failures.js';
+import { onSettled, watched } from './interceptors.js';
+import { isRescue, isTransient, otherFailure, readOutcome } from './outcomes.js';
+import { haltError, withConfig } from './own-outcomes.js';
+import type { RequestPolicy } from './request-policy.js';
+import type { Interceptor } from './seam.js';
+import { closeStream, responseStream } from './streams.js';
+import type { RequestConfig } from './types.js';
+
+/** One attempt's way through axios's chain: the request as it was sent, and what came of it. */
+export class Pass {
+  /** Whether the request got past the request interceptors. */
+  reachedGate = false;
+  /** The streams in the body that was sent. */
+  bodyStreams: object[] = [];
+  /** The body as it left `transformRequest`. */
+  sentBody: unknown;
+  outcome?: Outcome;
+  private readonly state: RetryState;
+  private lent?: Pick<RequestConfig, 'adapter' | 'transformRequest'>;
+
+  constructor(
+    private readonly call: Call<RequestPolicy>,
+    /** The latest form of the request. */
+    public config: RequestConfig,
+  ) {
+    config.retryState = this.state = call.state;
+  }
+
+  /** Takes the config that the request interceptors made, which may be a new object. */
+  enterGate(config: RequestConfig): void {
+    config.retryState = this.state;
+    this.config = config;
+    this.reachedGate = true;
+    this.lent = { adapter: config.adapter, transformRequest: config.transformRequest };
+  }
+
+  /** Undoes what `dispatch.ts` lent, so that the config can be sent again like any other. */
+  takeBack(config: RequestConfig): void {
+    Object.assign(config, this.lent);
+  }
+
+  /** The chain after dispatch: a note of the raw outcome, then `earlier`, then `end`. */
+  responseChain(earlier: Interceptor[], end: (outcome: Outcome) => unknown): Interceptor[] {
+    if (earlier.length === 0) return [onSettled((raw) => end(this.note(raw)))];
+    return [
+      onSettled((raw) => {
+        const outcome = this.note(raw);
+        const { facts } = outcome;
+        // Interceptors may edit the response in place, and we decide on it as it came.
+        if (facts.response) facts.response = { ...facts.response };
+        return unwrap(outcome);
+      }),
+      ...earlier.map((one) => watched(one, (value) => this.afterRescue(value))),
+      onSettled((shaped) => end(this.shape(shaped))),
+    ];
+  }
+
+  /** Notes that the deadline cut a response interceptor. */
+  noteCut(error: unknown): void {
+    this.discard();
+    this.outcome = otherFailure(error, this.config, 'timeout');
+  }
+
+  /** Frees the sockets and files that the attempt still holds. */
+  discard(): void {
+    const { response, error } = this.outcome?.facts ?? {};
+    const open = [responseStream(response), ...this.bodyStreams].filter(isObject);
+    if (open.length === 0) return;
+    // Closing a stream does not always reach its socket: a decoder or a limit may stand between.
+    [...open, field(response ?? error, 'request')].filter(isObject).forEach(closeStream);
+  }
+
+  private note(raw: Settled): Outcome {
+    const outcome = (this.outcome = this.read(raw));
+    this.sentBody = this.config.data;
+    this.call.attemptEnded(outcome, isTransient(outcome));
+    return outcome;
+  }
+
+  private read({ rejected, value }: Settled): Outcome {
+    const { bounds, policy } = this.call;
+    const carried = field(value, 'config') as RequestConfig | undefined;
+    const isTokensError = rejected && value === this.config.cancelToken?.reason;
+    // A request interceptor may rethrow the error of some other call, such as a token request.
+    const isOurs = this.reachedGate || carried?.retryState === this.state;
+
+    if (this.reachedGate && isObject(carried) && !isTokensError) {
+      this.config = Object.assign(carried, { retryState: this.state });
+    }
+    this.takeBack(this.config);
+    const { config } = this;
+
+    if (bounds.halt) {
+      return otherFailure(haltError(bounds.halt, bounds, config), config, kindOfHalt(bounds.halt));
+    }
+    if (rejected && isCancel(value)) {
+      const error = carried && !isTokensError ? value : withConfig(value, config);
+      return otherFailure(error, config, 'canceled');
+    }
+    if (!isOurs) return otherFailure(value, config);
+    try {
+      return readOutcome({ rejected, value }, config, policy);
+    } catch (error) {
+      return otherFailure(error, config);
+    }
+  }
+
+  /** The outcome so far, which becomes a success if `value` rescues a failure. */
+  private afterRescue(value: unknown): Outcome {
+    const outcome = this.outcome as Outcome;
+    if (!outcome.facts.kind || !isRescue(value, outcome)) return outcome;
+    const facts = { config: this.config, response: value };
+    return (this.outcome = { rejected: false, value, facts, listed: false, hasResult: true });
+  }
+
+  /** The outcome, with what the earlier interceptors made of it. */
+  private shape({ rejected, value }: Settled): Outcome {
+    const outcome = this.afterRescue(rejected ? undefined : value);
+    if (rejected && !outcome.facts.kind) {
+      Object.assign(outcome.facts, { kind: isCancel(value) ? 'canceled' : 'other', error: value });
+    }
+    return Object.assign(outcome, { rejected, value });
+  }
+}

@@ -1,0 +1,216 @@
+import type { Halt } from '../core/bounds.js';
+import { Call } from '../core/call.js';
+import type { CancelSource } from '../core/cancellation.js';
+import { settleCall } from '../core/loop.js';
+import type { BaseContext, GiveUpReason, RetryStats, WithReason } from '../core/types.js';
+import { field, isObject } from '../core/values.js';
+import { unwrap, type Outcome, type Settled, type Work } from '../core/work.js';
+import { READ_METHODS, listsMethod } from '../http/methods.js';
+import { requestsWithinDeadline, responsesWithinDeadline } from './deadline.js';
+import { failDispatch } from './dispatch.js';
+import { neverLeft } from './failures.js';
+import { Gate } from './gate.js';
+import { takesKey } from './idempotency.js';
+import { applicable, endingIn } from './interceptors.js';
+import { fallbackResponse, haltError } from './own-outcomes.js';
+import { Pass } from './pass.js';
+import { RequestCopy } from './request-copy.js';
+import { policyForRequest, type RequestPolicy } from './request-policy.js';
+import { sendExactly, type Chain, type Instance, type Interceptor } from './seam.js';
+import { standInChain } from './stand-in.js';
+import type { RequestConfig } from './types.js';
+
+const cancelSourcesOf = ({ signal, cancelToken }: RequestConfig) =>
+  [signal, cancelToken].filter(Boolean) as CancelSource[];
+
+/** A request, as work for the retry loop: it chooses the chain that each attempt runs through. */
+export class RequestWork implements Work {
+  private readonly call: Call<RequestPolicy>;
+  private readonly gate: Gate;
+  private readonly callersSources: CancelSource[];
+  private readonly isOnce: boolean;
+  private requestLayer: unknown;
+  private pass: Pass;
+  /** Taken before the request interceptors if they rerun, and otherwise after them. */
+  private copy?: RequestCopy;
+  /** The response interceptors that see every attempt. */
+  private earlier: Interceptor[] = [];
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly installed: RequestPolicy,
+    stats: RetryStats,
+    config: RequestConfig,
+  ) {
+    const policy = this.policyFor(config);
+    this.isOnce = policy.interceptors === 'once';
+    this.call = new Call(policy, stats, { config });
+    this.gate = new Gate(instance, this.call);
+    this.pass = new Pass(this.call, config);
+    this.callersSources = cancelSourcesOf(config);
+  }
+
+  /** The chain of the first attempt, in which the loop runs at `place`. */
+  firstChain(registered: Chain, place: number): Chain {
+    const { call, pass } = this;
+    const interceptors = applicable(registered.request, pass.config);
+    const later = registered.response.filter((_, index) => index !== place);
+    if (!this.isOnce) {
+      this.earlier = later.splice(0, place);
+      this.copy = this.copyOf(pass.config, interceptors.length > 0);
+    }
+    const { request, response } = this.attemptChain(interceptors, this.earlier, (outcome) =>
+      settleCall(call, this, outcome),
+    );
+    return { request, response: [...response, ...this.withinDeadline(later, true)] };
+  }
+
+  objection(): GiveUpReason | undefined {
+    const { policy } = this.call;
+    const { config, reachedGate, outcome } = this.pass;
+    // A request interceptor failed, and it may run only once.
+    if (!this.copy) return 'not-retryable';
+    const isSafe =
+      listsMethod(policy.allowedMethods, config.method) ||
+      takesKey(config, policy) ||
+      (policy.retryUnsent && (!reachedGate || neverLeft(outcome?.facts.error, config)));
+    return isSafe ? undefined : 'method-not-allowed';
+  }
+
+  canReplay(): boolean {
+    this.copy?.noteSent(this.pass.config, this.pass.sentBody);
+    return !!this.call.policy.body || !this.copy?.hasStreams;
+  }
+
+  discard(): void {
+    this.pass.discard();
+  }
+
+  async prepare(context: BaseContext): Promise<void> {
+    const { bounds, policy, state } = this.call;
+    const { beforeRetry, body } = policy;
+    const copy = this.copy as RequestCopy;
+    // With 'once', no interceptor would get to vet a header that is new.
+    copy.refreshDefaultHeaders(!this.isOnce);
+    if (!beforeRetry && !body) return;
+    await copy.edit(async (config) => {
+      config.retryState = state;
+      await bounds.run(() => beforeRetry?.(Object.assign(context, { config })));
+      if (body) config.data = await bounds.run(body);
+    });
+  }
+
+  async attempt(): Promise<Outcome> {
+    const copy = this.copy as RequestCopy;
+    let result: Outcome | undefined;
+    await sendExactly(this.instance, copy.config, (config, registered) => {
+      const rerun = this.isOnce ? [] : registered.request;
+      this.pass = new Pass(this.call, Object.assign(config, copy.fresh(rerun.length > 0)));
+      const interceptors = applicable(rerun, config);
+      return this.attemptChain(interceptors, this.stillEarlier(registered), (outcome) => {
+        result = outcome;
+      });
+    });
+    return result as Outcome;
+  }
+
+  errorFor(halt: Halt): unknown {
+    return haltError(halt, this.call.bounds, this.pass.config);
+  }
+
+  async fallback(context: WithReason<BaseContext>): Promise<Settled | undefined> {
+    const { fallback } = this.call.policy;
+    const { config } = this.pass;
+    const isRequestsOwn =
+      field(this.requestLayer, 'fallback') === fallback &&
+      field(this.instance.defaults.retry, 'fallback') !== fallback;
+    // A fallback that was written for reads must not hide a write that was lost.
+    if (!isRequestsOwn && !listsMethod(READ_METHODS, config.method)) return undefined;
+    const answer = await fallback?.(context);
+    if (answer === undefined) return undefined;
+    this.discard();
+    config.retryState = this.call.state;
+    return { rejected: false, value: fallbackResponse(answer, config) };
+  }
+
+  deliver(own: Settled): unknown {
+    const { copy } = this;
+    if (!copy || this.earlier.length === 0) return unwrap(own);
+    const config = { ...copy.fresh(true), retryState: this.call.state };
+    return sendExactly(this.instance, config, (merged, registered) =>
+      standInChain(
+        merged,
+        registered.request,
+        this.withinDeadline(this.stillEarlier(registered)),
+        own,
+      ),
+    );
+  }
+
+  private attemptChain(
+    interceptors: Interceptor[],
+    earlier: Interceptor[],
+    end: (outcome: Outcome) => unknown,
+  ): Chain {
+    const { pass } = this;
+    const { bounds } = this.call;
+    bounds.sources = this.callersSources;
+    const response = pass.responseChain(this.withinDeadline(earlier), end);
+    // A synchronous chain in older axios would throw the cancellation past the response interceptors.
+    const synchronous = !bounds.canceledBy;
+    if (interceptors.length === 0 && synchronous) {
+      this.openGate(pass.config, this.copy?.encodedBody);
+      return { request: [], response };
+    }
+    const gate = (config: RequestConfig) =>
+      // An interceptor that returns no config is left for axios to complain about.
+      isObject(config)
+        ? this.openGate(Object.isExtensible(config) ? config : { ...config })
+        : config;
+    return {
+      request: endingIn(gate, requestsWithinDeadline(this.call, interceptors), synchronous),
+      response,
+    };
+  }
+
+  private openGate(config: RequestConfig, encodedBody?: string): RequestConfig {
+    const { call, pass } = this;
+    pass.enterGate(config);
+    call.bounds.sources = [...this.callersSources, ...cancelSourcesOf(config)];
+    try {
+      if (call.state.attempt === 1 && (config.retry ?? this.requestLayer) !== this.requestLayer) {
+        // A request interceptor has set `retry`. What the call is already built on stays.
+        const { deadline, clock, plugins } = call.policy;
+        call.policy = { ...this.policyFor(config), deadline, clock, plugins };
+      }
+      this.copy ??= this.copyOf(config, false);
+      this.gate.open(pass, encodedBody);
+    } catch (error) {
+      failDispatch(config, error);
+    }
+    return config;
+  }
+
+  private policyFor(config: RequestConfig): RequestPolicy {
+    this.requestLayer = config.retry;
+    return policyForRequest(this.installed, this.instance.defaults.retry, config.retry);
+  }
+
+  private copyOf(config: RequestConfig, hasInterceptors: boolean): RequestCopy {
+    const { beforeRetry, body } = this.call.policy;
+    return new RequestCopy(this.instance, config, hasInterceptors || !!(beforeRetry ?? body));
+  }
+
+  private stillEarlier(registered: Chain): Interceptor[] {
+    return registered.response.filter((one) => this.earlier.includes(one));
+  }
+
+  private withinDeadline(interceptors: Interceptor[], isAfterLoop = false): Interceptor[] {
+    return responsesWithinDeadline(this.call, interceptors, (halt) => {
+      const error = this.errorFor(halt);
+      this.pass.noteCut(error);
+      if (isAfterLoop) this.call.state.reason = 'deadline';
+      return error;
+    });
+  }
+}

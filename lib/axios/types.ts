@@ -1,0 +1,72 @@
+import type { AxiosResponse } from 'axios';
+import type { Plugin } from '../core/plugin.js';
+import type { HttpOptions, SharedOptions } from '../core/policy.js';
+import type { Awaitable, BaseContext, RetryState, RetryStats, WithReason } from '../core/types.js';
+
+/** The config as interceptors see it. Spelled this way because axios 0.27 has no name for it. */
+export type RequestConfig = AxiosResponse['config'];
+
+/** What every callback of a policy is told. */
+export interface RetryContext extends BaseContext {
+  /** The attempt's response, before any response interceptor. */
+  response?: AxiosResponse;
+  /** The request as it was sent; in `beforeRetry`, the one to send next. */
+  config: RequestConfig;
+}
+
+/** What a plugin's hooks are told. Under `retryCall` there is no `config` and no `response`. */
+export interface PluginContext extends BaseContext {
+  response?: AxiosResponse;
+  config?: RequestConfig;
+}
+
+/** Holds back, refuses, vetoes or observes attempts. Every hook is optional. */
+export type RetryPlugin = Plugin<PluginContext>;
+
+/** Gives the wait before the next attempt, in ms. */
+export type WaitStrategy = (context: RetryContext) => number;
+
+/** A fallback's answer. `status` defaults to 200. */
+export interface FallbackResponse {
+  data?: unknown;
+  status?: number;
+  statusText?: string;
+  headers?: object;
+}
+
+/** What to retry, how often and after what wait. An option left `undefined` inherits. */
+export interface RetryPolicy extends SharedOptions<RetryContext>, HttpOptions {
+  /**
+   * Whether the server's `Retry-After` replaces the wait, or a function that reads such a wait in
+   * ms from the response. Default: `true`.
+   */
+  respectRetryAfter?: boolean | ((response: AxiosResponse) => number | undefined);
+  /** `true` retries a success. When retries run out, the last response resolves. */
+  retryIfResult?: (response: AxiosResponse, context: RetryContext) => Awaitable<boolean>;
+  /**
+   * Answers in place of the error when an outage outlasts the retries; `undefined` lets the error
+   * stand. For a method that writes, only the request's own `fallback` counts.
+   */
+  fallback?: (context: WithReason<RetryContext>) => Awaitable<FallbackResponse | undefined>;
+  /** Accumulates across layers. Default: none. */
+  plugins?: readonly RetryPlugin[];
+}
+
+/** Controls one install. */
+export interface RetryHandle {
+  /** Stops retrying later calls. Calls under way finish as they began. */
+  uninstall(): void;
+  /** Replaces the policy for later calls. */
+  update(policy: RetryPolicy): void;
+  /** A copy of the totals since the install. */
+  stats(): RetryStats;
+}
+
+declare module 'axios' {
+  interface AxiosRequestConfig {
+    /** Overrides the installed policy: some options, a count, `false` for none, `true` to undo that. */
+    retry?: RetryPolicy | number | boolean;
+    /** Where the call stands. Set by axios-retry-policy, which ignores a value passed in. */
+    retryState?: RetryState;
+  }
+}
