@@ -1,0 +1,28 @@
+export { installRetry } from './axios/install.js';
+export { exponential, fibonacci, fixed, linear, uniform } from './core/waits.js';
+export { definePolicy } from './define-policy.js';
+export { rateLimitHeaders } from './http/rate-limit-headers.js';
+export { circuitBreaker } from './plugins/circuit-breaker.js';
+export { concurrencyLimit } from './plugins/concurrency-limit.js';
+export { logRetries } from './plugins/log-retries.js';
+export { rateLimit } from './plugins/rate-limit.js';
+export { retryBudget } from './plugins/retry-budget.js';
+export { sharedCooldown } from './plugins/shared-cooldown.js';
+export { batchPolicy, interactivePolicy, servicePolicy } from './presets.js';
+export { retryCall, retryable } from './retry-call.js';
+
+export type {
+  PluginContext,
+  RetryContext,
+  RetryHandle,
+  RetryPlugin,
+  RetryPolicy,
+  WaitStrategy,
+} from './axios/types.js';
+export type { AttemptEnd, Permit, PluginCall, Refusal } from './core/plugin.js';
+export type { Clock, FailureKind, GiveUpReason, RetryState, RetryStats } from './core/types.js';
+export type { Backoff } from './core/waits.js';
+export type { Preset } from './define-policy.js';
+export type { CircuitBreaker } from './plugins/circuit-breaker.js';
+export type { CircuitState } from './plugins/support/circuit.js';
+export type { CallContext, CallPolicy } from './retry-call.js';

@@ -1,0 +1,82 @@
+import type { RetryPlugin } from '../axios/types.js';
+import { FUNCTION, checkOptions } from '../core/check.js';
+import { observe } from '../core/observe.js';
+import { Circuit, type CircuitSettings, type CircuitState } from './support/circuit.js';
+import { Keyed } from './support/keyed.js';
+import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
+
+interface BreakerOptions extends KeyOption {
+  /** The share of attempts in the window that must fail to open the circuit. Default: 0.5. */
+  failureRatio?: number;
+  /** The fewest attempts in the window for `failureRatio` to count. Default: 20. */
+  minimumAttempts?: number;
+  /** How far back attempts count, in ms. Default: 10,000. */
+  window?: number;
+  /** Also opens the circuit after this many failures in a row. Default: off. */
+  consecutiveFailures?: number;
+  /** How long the circuit refuses before it probes, in ms. Default: 5,000. */
+  openFor?: number;
+  /** How many attempts test the server; all must succeed to close the circuit. Default: 1. */
+  probes?: number;
+  /** Observes each change of state. */
+  onStateChange?: (change: { key: string; from: CircuitState; to: CircuitState }) => unknown;
+}
+
+/** A plugin whose circuits can be read and reset. */
+export interface CircuitBreaker extends RetryPlugin {
+  /** The state of one circuit. By default the key is an origin, such as `https://example.com`. */
+  state(key: string): CircuitState;
+  /** The state of every circuit in recent use. */
+  states(): Map<string, CircuitState>;
+  /** Closes one circuit, or all of them, and forgets their failures. */
+  reset(key?: string): void;
+}
+
+/**
+ * Stops sending to a server that keeps failing, and refuses with `ERR_CIRCUIT_OPEN` until a probe
+ * succeeds. Defaults: opens when half of at least 20 attempts in 10,000 ms fail, for 5,000 ms,
+ * per origin.
+ */
+export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
+  checkOptions('circuitBreaker', options, {
+    ...KEY_RULES,
+    failureRatio: [
+      (value) => typeof value === 'number' && value > 0 && value <= 1,
+      'a number above 0, at most 1',
+    ],
+    minimumAttempts: AT_LEAST_ONE,
+    window: POSITIVE,
+    consecutiveFailures: AT_LEAST_ONE,
+    openFor: POSITIVE,
+    probes: AT_LEAST_ONE,
+    onStateChange: FUNCTION,
+  });
+  const settings: CircuitSettings = {
+    failureRatio: options.failureRatio ?? 0.5,
+    minimumAttempts: options.minimumAttempts ?? 20,
+    window: options.window ?? 10_000,
+    consecutiveFailures: options.consecutiveFailures ?? Infinity,
+    openFor: options.openFor ?? 5000,
+    probes: options.probes ?? 1,
+  };
+  const circuits = new Keyed(
+    (clock, key) =>
+      new Circuit(clock, settings, (from, to) => {
+        observe('onStateChange', () => options.onStateChange?.({ key, from, to }));
+      }),
+  );
+  const { states } = circuits;
+
+  return {
+    admit: (context, { clock }) => circuits.get(keyOf(options, context), clock).admit(),
+    // A call need not sit out a wait only to be refused.
+    veto: (context) =>
+      states.get(keyOf(options, context))?.isOpenAfter(context.delay) ? 'circuit-open' : undefined,
+    state: (key) => states.get(key)?.state ?? 'closed',
+    states: () => new Map([...states].map(([key, circuit]) => [key, circuit.state])),
+    reset(key) {
+      for (const circuit of key === undefined ? states.values() : [states.get(key)])
+        circuit?.close();
+    },
+  };
+}

@@ -1,0 +1,83 @@
+import type { RetryPlugin } from '../axios/types.js';
+import { COUNT, checkOptions, isDuration } from '../core/check.js';
+import type { PluginCall } from '../core/plugin.js';
+import type { Clock } from '../core/types.js';
+import { Keyed } from './support/keyed.js';
+import { KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
+import { WindowCount } from './support/window-count.js';
+
+interface BudgetOptions extends KeyOption {
+  /** Retries earned by each call. Default: 0.1. */
+  ratio?: number;
+  /** Retries allowed in a window however few the calls. Default: 100. */
+  reserve?: number;
+  /** How far back calls and retries count, in ms. Default: 10,000. */
+  window?: number;
+}
+
+class Ledger {
+  readonly calls: WindowCount;
+  readonly retries: WindowCount;
+  /** Retries that have been allowed and are still waiting. */
+  promised = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    window: number,
+  ) {
+    this.calls = new WindowCount(window);
+    this.retries = new WindowCount(window);
+  }
+
+  isIdle(): boolean {
+    const now = this.clock.now();
+    return this.promised + this.calls.at(now) + this.retries.at(now) === 0;
+  }
+}
+
+/**
+ * Keeps the retries in a window within `reserve + ratio × calls`; a call past that gives up with
+ * `budget-exhausted`. Defaults: 100 + 0.1 × calls, in 10,000 ms, per origin.
+ */
+export function retryBudget(options: BudgetOptions = {}): RetryPlugin {
+  checkOptions('retryBudget', options, {
+    ...KEY_RULES,
+    ratio: [isDuration, 'a finite number, 0 or more'],
+    reserve: COUNT,
+    window: POSITIVE,
+  });
+  const { ratio = 0.1, reserve = 100, window = 10_000 } = options;
+  const ledgers = new Keyed((clock) => new Ledger(clock, window));
+  const promises = new WeakMap<PluginCall, Ledger>();
+
+  /** Returns the ledger that the call's retry was promised from. */
+  const settlePromise = (call: PluginCall) => {
+    const ledger = promises.get(call);
+    if (ledger) ledger.promised -= 1;
+    promises.delete(call);
+    return ledger;
+  };
+
+  return {
+    onAttempt(context, call) {
+      const now = call.clock.now();
+      if (context.attempt > 1) settlePromise(call)?.retries.add(now);
+      else ledgers.get(keyOf(options, context), call.clock).calls.add(now);
+    },
+    veto(context, call) {
+      // A promise is still open here if a request interceptor stopped the last retry.
+      settlePromise(call);
+      const { calls, retries, promised } = ledgers.get(keyOf(options, context), call.clock);
+      const now = call.clock.now();
+      const fits = retries.at(now) + promised + 1 <= reserve + ratio * calls.at(now);
+      return fits ? undefined : 'budget-exhausted';
+    },
+    onRetry(context, call) {
+      const ledger = ledgers.get(keyOf(options, context), call.clock);
+      ledger.promised += 1;
+      promises.set(call, ledger);
+    },
+    onSuccess: (_, call) => void settlePromise(call),
+    onGiveUp: (_, call) => void settlePromise(call),
+  };
+}

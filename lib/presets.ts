@@ -1,0 +1,35 @@
+import type { RetryPolicy } from './axios/types.js';
+import { exponential } from './core/waits.js';
+import { definePolicy, type Preset } from './define-policy.js';
+import { rateLimitHeaders } from './http/rate-limit-headers.js';
+import { circuitBreaker } from './plugins/circuit-breaker.js';
+import { retryBudget } from './plugins/retry-budget.js';
+import { sharedCooldown } from './plugins/shared-cooldown.js';
+
+/** For calls that a person waits on: 2 retries, a 10 s deadline, and `interceptors: 'once'`. */
+export function interactivePolicy(overrides?: RetryPolicy): Preset {
+  return definePolicy({ retries: 2, deadline: 10_000, interceptors: 'once' }, overrides);
+}
+
+/** For calls between services: 3 retries, a 30 s deadline, `retryUnsent`, a budget and a breaker. */
+export function servicePolicy(overrides?: RetryPolicy): Preset {
+  const plugins = [retryBudget(), circuitBreaker()];
+  return definePolicy({ retries: 3, deadline: 30_000, retryUnsent: true, plugins }, overrides);
+}
+
+/**
+ * For jobs that can wait: 8 retries from 1 s up to 60 s, a `maxRetryAfter` of an hour,
+ * `rateLimitHeaders` and `sharedCooldown`.
+ */
+export function batchPolicy(overrides?: RetryPolicy): Preset {
+  return definePolicy(
+    {
+      retries: 8,
+      wait: exponential({ initial: 1000, max: 60_000 }),
+      maxRetryAfter: 3_600_000,
+      respectRetryAfter: rateLimitHeaders,
+      plugins: [sharedCooldown()],
+    },
+    overrides,
+  );
+}

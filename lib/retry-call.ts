@@ -1,0 +1,75 @@
+import type { RetryPlugin } from './axios/types.js';
+import { Call, emptyStats } from './core/call.js';
+import { FUNCTION, check } from './core/check.js';
+import { FunctionWork, type CallAttempt } from './core/function-work.js';
+import { DEFAULT_POLICY, addLayer } from './core/layers.js';
+import { settleCall } from './core/loop.js';
+import type { HttpOptions, SharedOptions } from './core/policy.js';
+import type { Awaitable, BaseContext, WithReason } from './core/types.js';
+import { hasMethod, isRecord } from './core/values.js';
+import type { PresetMark } from './define-policy.js';
+
+/** What every callback of a `CallPolicy` is told. */
+export interface CallContext<T = unknown> extends BaseContext {
+  /** What the attempt returned. */
+  result?: T;
+}
+
+/** A policy for a function that returns `T`. */
+export interface CallPolicy<T = unknown>
+  extends
+    SharedOptions<CallContext<T>>,
+    Partial<Record<keyof HttpOptions | 'respectRetryAfter', never>> {
+  /** `true` retries a result. When retries run out, the last one is returned. */
+  retryIfResult?: (result: T, context: CallContext<T>) => Awaitable<boolean>;
+  /** Answers in place of the error when the call gives up on a retryable failure. */
+  fallback?: (context: WithReason<CallContext<T>>) => Awaitable<T>;
+  /** Default: none. */
+  plugins?: readonly RetryPlugin[];
+  /** Cancels the call, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/** Checks the policy once, and returns the function that runs a call under it. */
+function runnerFor(options: unknown) {
+  check('policy', options, [isRecord, 'an object']);
+  const { signal, ...layer } = options as { signal?: AbortSignal };
+  if (signal !== undefined) {
+    check('policy.signal', signal, [
+      (value) => hasMethod(value, 'addEventListener'),
+      'an AbortSignal',
+    ]);
+  }
+  const policy = addLayer(DEFAULT_POLICY, layer, 'policy');
+  return async (fn: (attempt: CallAttempt) => unknown) => {
+    const call = new Call(policy, emptyStats(), {});
+    call.bounds.sources = signal ? [signal] : [];
+    const work = new FunctionWork(call, fn);
+    return settleCall(call, work, await work.attempt());
+  };
+}
+
+/**
+ * Calls `fn` until it succeeds. By default: 3 retries with exponential waits from 300 ms. Every
+ * error is retried unless `retryIf` says no, so `fn` must be safe to repeat. A preset's options
+ * for HTTP are ignored.
+ */
+export async function retryCall<T>(
+  fn: (attempt: CallAttempt) => Awaitable<T>,
+  policy: CallPolicy<T> | PresetMark = {},
+): Promise<T> {
+  check('fn', fn, FUNCTION);
+  return (await runnerFor(policy)(fn)) as T;
+}
+
+/** Wraps `fn` so that each call of it is a `retryCall`, with the same arguments and `this`. */
+export function retryable<This, Args extends unknown[], Result>(
+  fn: (this: This, ...args: Args) => Result,
+  policy: CallPolicy<Awaited<Result>> | PresetMark = {},
+): (this: This, ...args: Args) => Promise<Awaited<Result>> {
+  check('fn', fn, FUNCTION);
+  const run = runnerFor(policy);
+  return function (...args) {
+    return run(() => fn.apply(this, args)) as Promise<Awaited<Result>>;
+  };
+}
