@@ -43,8 +43,7 @@ function runnerFor(options: unknown) {
   const policy = addLayer(DEFAULT_POLICY, layer, 'policy');
   return async (fn: (attempt: CallAttempt) => unknown) => {
     const call = new Call(policy, emptyStats(), {});
-    call.bounds.sources = signal ? [signal] : [];
-    const work = new FunctionWork(call, fn);
+    const work = new FunctionWork(call, fn, signal);
     return settleCall(call, work, await work.attempt());
   };
 }

@@ -37,6 +37,17 @@ export function copyValue<T>(value: T, ancestors: unknown[] = []): T {
   return isEntryList(value) ? (copyEntries(value) as T) : value;
 }
 
+/** Whether `copy`, made by `copyFields`, still has the same fields as `source`. */
+export function stillMatches(copy: unknown, source: unknown): boolean {
+  if (Object.is(copy, source)) return true;
+  if (!isObject(copy) || !isObject(source)) return false;
+  const keys = Object.keys(copy);
+  return (
+    keys.length === Object.keys(source).length &&
+    keys.every((key) => isNodeForm(copy[key]) || stillMatches(copy[key], source[key]))
+  );
+}
+
 /** `FormData` or `URLSearchParams`, which have the same methods. React Native's form lacks them. */
 const isEntryList = (value: unknown): value is FormData =>
   /^(FormData|URLSearchParams)$/.test(String(field(value, Symbol.toStringTag))) &&

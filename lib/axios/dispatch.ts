@@ -1,52 +1,75 @@
 // What happens between the last request interceptor and the wire. axios offers no hook there, so
-// these functions lend the config a `transformRequest` or an `adapter`. `Pass` takes them back.
+// these functions lend the config an adapter. They never let dispatch throw: in a synchronous
+// chain, older axios would throw past the response interceptors, and so past us.
 import type { AxiosAdapter, AxiosResponse } from 'axios';
 import { sendWhenAdmitted } from '../core/admission.js';
 import type { Call } from '../core/call.js';
 import { onCancel } from '../core/cancellation.js';
 import { field, ignore, isFunction, isObject, rethrow } from '../core/values.js';
+import { unwrap } from '../core/work.js';
+import type { Lending } from './lending.js';
 import { sendExactly, type Instance } from './seam.js';
-import { responseStream } from './streams.js';
+import { isStream, responseStream, type AnyStream } from './streams.js';
 import type { RequestConfig } from './types.js';
 
-/** Makes dispatch reject without sending. Older axios would lose an error that is thrown. */
-export function failDispatch(config: RequestConfig, error: unknown): void {
-  config.transformRequest = [];
-  config.adapter = () => Promise.reject(error);
+function lendAdapter(config: RequestConfig, lending: Lending, adapter: AxiosAdapter): void {
+  lending.lend(config, {
+    adapter(sent) {
+      lending.takeBack(sent, 'transformResponse');
+      try {
+        return adapter(sent);
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    },
+  });
 }
 
-/** If `transformRequest` throws, older axios skips the response interceptors, and so would skip us. */
-export function guardTransforms(config: RequestConfig): void {
-  const transforms = [config.transformRequest ?? []].flat();
-  config.transformRequest = function (this: RequestConfig, data: unknown, headers) {
-    try {
-      return transforms.reduce((body, transform) => {
-        (field(headers, 'normalize') as (() => void) | undefined)?.call(headers);
-        return transform.call(this, body, headers) as unknown;
-      }, data);
-    } catch (error) {
-      failDispatch(this, error);
-      return data;
-    }
-  };
+/** Makes dispatch reject without sending. */
+export function failDispatch(config: RequestConfig, lending: Lending, error: unknown): void {
+  lending.lend(config, { transformRequest: [] });
+  lendAdapter(config, lending, () => rethrow(error));
+}
+
+/** Hides a cancellation until the adapter has failed, when axios looks again and rejects with it. */
+export function cancelDispatch(config: RequestConfig, lending: Lending): void {
+  lending.lend(config, { signal: undefined, cancelToken: undefined });
+  failDispatch(config, lending, undefined);
+}
+
+export function catchAdapterThrow(config: RequestConfig, lending: Lending): void {
+  if (isFunction(config.adapter)) lendAdapter(config, lending, config.adapter as AxiosAdapter);
 }
 
 /** Puts the plugins and the deadline around the adapter, and nothing more than the adapter. */
 export function guardAdapter(
   config: RequestConfig,
+  lending: Lending,
   call: Call,
   instance: Instance,
-  takeBack: (config: RequestConfig) => void,
 ): void {
-  config.adapter = (sent) => {
-    takeBack(sent);
-    const send = () =>
-      call.policy.deadline < Infinity
+  lendAdapter(config, lending, (sent) => {
+    let isHeld = true;
+    // Until the adapter has it, nobody else listens to a body stream, and its error would be fatal.
+    const onBodyEnd = (cause?: unknown) => {
+      if (!isHeld) return;
+      isHeld = false;
+      const { message = 'the request body was closed unsent', code } = (cause ?? {}) as BodyError;
+      call.bounds.stop({ reason: 'not-retryable', message, code, cause });
+    };
+    const body: AnyStream = isStream(sent.data) ? sent.data : {};
+    for (const event of ['error', 'close']) body.on?.(event, onBodyEnd);
+
+    return sendWhenAdmitted(call, { config: sent }, () => {
+      isHeld = false;
+      return call.policy.deadline < Infinity
         ? sendWithinDeadline(sent, call, instance)
         : runAdapter(sent, instance);
-    return sendWhenAdmitted(call, { config: sent }, send);
-  };
+    });
+  });
 }
+
+type BodyError = Partial<Record<'message' | 'code', string>>;
 
 async function sendWithinDeadline(config: RequestConfig, call: Call, instance: Instance) {
   const controller = new AbortController();
@@ -84,13 +107,9 @@ async function runAdapter(
     if (isObject(holder) && holder.config) holder.config = config;
   };
   try {
-    // Only the instance's own copy of axios can turn an adapter's name into the adapter.
     const response = await (isFunction(adapter)
-      ? (adapter as AxiosAdapter)(inner)
-      : sendExactly(instance, { ...inner, transformRequest: [], transformResponse: [] }, () => ({
-          request: [],
-          response: [],
-        })));
+      ? adapter(inner)
+      : runNamedAdapter(inner, instance));
     reclaim(response);
     return response as AxiosResponse;
   } catch (error) {
@@ -98,4 +117,10 @@ async function runAdapter(
     reclaim(field(error, 'response'));
     throw error;
   }
+}
+
+/** Only the instance's own copy of axios can turn a name such as `'http'` into its adapter. */
+function runNamedAdapter(config: RequestConfig, instance: Instance): Promise<unknown> {
+  const encoded = { ...config, transformRequest: [], transformResponse: [] };
+  return sendExactly(instance, encoded, () => ({ request: [], response: [] })).then(unwrap);
 }

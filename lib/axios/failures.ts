@@ -1,5 +1,6 @@
 // What axios's adapters throw, and what it means.
 import type { AxiosResponse } from 'axios';
+import type { CancelSource } from '../core/cancellation.js';
 import type { FailureKind } from '../core/types.js';
 import { field, hasMethod, type Fields } from '../core/values.js';
 import { failedToConnect, transportKind } from '../http/error-codes.js';
@@ -7,21 +8,22 @@ import type { RequestConfig } from './types.js';
 
 export const isCancel = (error: unknown): boolean => !!field(error, '__CANCEL__');
 
+export const cancelSourcesOf = ({ signal, cancelToken }: RequestConfig) =>
+  [signal, cancelToken].filter(Boolean) as CancelSource[];
+
 /** The error's response. On a network error, 0.27 puts the XHR there, whose status is 0. */
 export function responseOf(error: unknown): AxiosResponse | undefined {
   const response = field(error, 'response');
   return field(response, 'status') ? (response as AxiosResponse) : undefined;
 }
 
-export function kindOfError(error: unknown): FailureKind {
-  if (isCancel(error)) return 'canceled';
+export function kindOfError(error: unknown, status = 0): FailureKind {
   const message = String(field(error, 'message'));
   // XHR reports the browser's own abort (stop button, navigation) with the code of a timeout.
   if (message === 'Request aborted') return 'other';
   if (message === 'stream has been aborted' || isCutBodyWordedAsLimit(error, message)) {
     return 'network';
   }
-  const status = responseOf(error)?.status ?? 0;
   // A 2xx comes with an error if `validateStatus` refused it, but also if it could not be decoded.
   const isRefused = status >= 300 || (status > 0 && message.includes('status code'));
   return transportKind(error) ?? (isRefused ? 'status' : 'other');

@@ -15,13 +15,19 @@ const groupsOf = ({ headers, method = 'get' }: HasHeaders): Fields[] =>
 const placesOf = (request: HasHeaders, name: string) =>
   groupsOf(request).flatMap((group) =>
     Object.keys(group)
-      .filter((key) => key.toLowerCase() === name.toLowerCase() && group[key] !== undefined)
+      .filter((key) => key.toLowerCase() === name.toLowerCase())
       .map((key) => ({ group, key })),
   );
 
+/** Also true of a header that is set to `undefined`, which is how a request opts out of a default. */
+export const mentionsHeader = (request: HasHeaders, name: string): boolean =>
+  placesOf(request, name).length > 0;
+
 export function getHeader(request: HasHeaders, name: string): unknown {
-  const place = placesOf(request, name).pop();
-  return place?.group[place.key];
+  return placesOf(request, name).reduce<unknown>(
+    (value, { group, key }) => group[key] ?? value,
+    undefined,
+  );
 }
 
 /** Sets a header where it already is, so that it keeps its rank. `undefined` removes it. */

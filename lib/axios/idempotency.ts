@@ -1,6 +1,8 @@
 import { check } from '../core/check.js';
+import { isObject } from '../core/values.js';
 import { KEYED_METHODS, listsMethod } from '../http/methods.js';
 import { randomUuid } from '../http/uuid.js';
+import { copyFields } from './copy.js';
 import { getHeader, setHeader } from './headers.js';
 import type { RequestPolicy } from './request-policy.js';
 import type { RequestConfig } from './types.js';
@@ -20,6 +22,8 @@ export function applyKey(config: RequestConfig, policy: RequestPolicy, pinned: u
       'a string of printable ASCII',
     ]);
   }
+  // An interceptor may have put an object there that other requests use too.
+  if (isObject(config.headers)) config.headers = copyFields(config.headers);
   setHeader(config, header, key);
   return key;
 }

@@ -1,6 +1,5 @@
 // The user's interceptors, fitted into the chain of one attempt.
-import { isThenable } from '../core/values.js';
-import type { Settled } from '../core/work.js';
+import { isThenable, rethrow } from '../core/values.js';
 import type { Handler, Interceptor } from './seam.js';
 import type { RequestConfig } from './types.js';
 
@@ -12,12 +11,6 @@ export const applicable = (interceptors: Interceptor[], config: RequestConfig): 
   interceptors
     .filter((one) => typeof one.runWhen !== 'function' || one.runWhen(config) !== false)
     .map((one) => ({ ...one, runWhen: null }));
-
-/** An interceptor that takes a response and an error alike. */
-export const onSettled = (handle: (settled: Settled) => unknown): Interceptor => ({
-  fulfilled: (value) => handle({ rejected: false, value }),
-  rejected: (value) => handle({ rejected: true, value }),
-});
 
 export function guarded(one: Interceptor, onValue: Guard, onError: Guard): Interceptor {
   const guard = (handler: Handler | null | undefined, bound: Guard): Handler | null | undefined =>
@@ -34,39 +27,47 @@ export function guarded(one: Interceptor, onValue: Guard, onError: Guard): Inter
 }
 
 /** A request chain in which `gate` comes last, just before dispatch. */
-export function endingIn(
-  gate: (config: RequestConfig) => RequestConfig,
-  interceptors: Interceptor[],
-  synchronous: boolean,
-): Interceptor[] {
+export function endingIn(gate: Interceptor & { fulfilled: Handler }, interceptors: Interceptor[]) {
+  if (interceptors.length === 0) return [gate];
   // Whether axios runs the list forwards or backwards depends on its version and on
   // `legacyInterceptorReqResOrdering`. So we stand at both ends and act at the second.
-  let hasBegun = interceptors.length === 0;
+  let hasBegun = false;
   const end: Interceptor = {
-    synchronous,
+    ...gate,
     fulfilled(config) {
-      if (hasBegun) return gate(config as RequestConfig);
+      if (hasBegun) return gate.fulfilled(config);
       hasBegun = true;
       return config;
     },
   };
-  if (hasBegun) return [end];
-  const isSynchronous = synchronous && interceptors.every((one) => one.synchronous);
-  return [end, ...interceptors.map((one) => (isSynchronous ? gateOnThrow(one, gate) : one)), end];
+  return [end, ...interceptors, end];
 }
 
-/** In a synchronous chain, axios dispatches straight after an error that `rejected` has handled. */
-function gateOnThrow(one: Interceptor, gate: (config: RequestConfig) => unknown): Interceptor {
-  const { fulfilled, rejected } = one;
-  if (!fulfilled || !rejected) return one;
-  let given: unknown;
+/**
+ * For a synchronous chain. When an interceptor throws there, axios calls its `rejected`, skips the
+ * rest, and dispatches the config that it was given. So that config is shown to `onHandled`, or,
+ * if the error was not handled, to `onFailed`.
+ */
+export function catching(
+  one: Interceptor,
+  onHandled: (config: RequestConfig) => unknown,
+  onFailed: (config: RequestConfig, error: unknown) => void,
+): Interceptor {
+  let given: RequestConfig;
   return {
     ...one,
-    fulfilled: (config) => fulfilled((given = config)),
-    rejected(error) {
-      const handled = rejected.call(this, error);
-      gate(given as RequestConfig);
-      return handled;
+    fulfilled(config) {
+      given = config as RequestConfig;
+      return one.fulfilled ? one.fulfilled.call(undefined, config) : config;
+    },
+    rejected(thrown) {
+      try {
+        const handled = (one.rejected ?? rethrow).call(this, thrown);
+        onHandled(given);
+        return handled;
+      } catch (error) {
+        return onFailed(given, error);
+      }
     },
   };
 }

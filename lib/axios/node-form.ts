@@ -1,12 +1,13 @@
 // Forms of the `form-data` package. Such a form is a stream that empties its list of parts as it
 // is sent, and it has no public way to be copied, so this file knows its fields.
-import { field, hasMethod } from '../core/values.js';
+import { field, hasMethod, isFunction } from '../core/values.js';
 
 interface NodeForm {
   _streams: unknown[];
   _released: boolean;
   _overheadLength: number;
   _valueLength: number;
+  _multiPartFooter(): unknown;
   getBoundary(): string;
 }
 
@@ -26,9 +27,11 @@ export const streamsOfForm = (form: NodeForm): object[] =>
 /** A form with the same parts and boundary, or the form itself if it cannot be copied. */
 export function copyNodeForm(form: NodeForm): NodeForm {
   if (streamsOfForm(form).length > 0) return form;
-  return Object.assign(new (form.constructor as new () => NodeForm)(), {
+  const copy = new (form.constructor as new () => NodeForm)();
+  return Object.assign(copy, {
     _boundary: form.getBoundary(),
-    _streams: form._streams.slice(),
+    // A part's footer is a function that asks its own form whether the part is the last.
+    _streams: form._streams.map((part) => (isFunction(part) ? copy._multiPartFooter() : part)),
     _overheadLength: form._overheadLength,
     _valueLength: form._valueLength,
   });

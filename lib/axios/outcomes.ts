@@ -13,11 +13,14 @@ export function readOutcome(
   { rejected, value }: Settled,
   config: RequestConfig,
   policy: RequestPolicy,
+  unparsed?: AxiosResponse,
 ): Outcome {
-  const response = rejected ? responseOf(value) : (value as AxiosResponse | undefined);
+  const response = rejected
+    ? (responseOf(value) ?? unparsed)
+    : (value as AxiosResponse | undefined);
   const status = response?.status;
   const isListedStatus = !!status && listsStatus(policy.statusForcelist, status);
-  const kind = rejected ? kindOfError(value) : isListedStatus ? 'status' : undefined;
+  const kind = rejected ? kindOfError(value, status) : isListedStatus ? 'status' : undefined;
 
   const facts: Facts = { config, response, kind };
   if (rejected) facts.error = value;

@@ -1,14 +1,17 @@
+import type { AxiosResponse } from 'axios';
+import type { Halt } from '../core/bounds.js';
 import type { Call } from '../core/call.js';
 import { kindOfHalt } from '../core/loop.js';
 import type { RetryState } from '../core/types.js';
 import { field, isObject } from '../core/values.js';
 import { unwrap, type Outcome, type Settled } from '../core/work.js';
 import { isCancel } from './failures.js';
-import { onSettled, watched } from './interceptors.js';
+import { watched } from './interceptors.js';
+import { Lending } from './lending.js';
 import { isRescue, isTransient, otherFailure, readOutcome } from './outcomes.js';
 import { haltError, withConfig } from './own-outcomes.js';
 import type { RequestPolicy } from './request-policy.js';
-import type { Interceptor } from './seam.js';
+import { onSettled, type Interceptor } from './seam.js';
 import { closeStream, responseStream } from './streams.js';
 import type { RequestConfig } from './types.js';
 
@@ -20,9 +23,11 @@ export class Pass {
   bodyStreams: object[] = [];
   /** The body as it left `transformRequest`. */
   sentBody: unknown;
+  /** The response before `transformResponse`, where that might throw. */
+  unparsedResponse?: AxiosResponse;
   outcome?: Outcome;
+  readonly lending = new Lending();
   private readonly state: RetryState;
-  private lent?: Pick<RequestConfig, 'adapter' | 'transformRequest'>;
 
   constructor(
     private readonly call: Call<RequestPolicy>,
@@ -37,12 +42,6 @@ export class Pass {
     config.retryState = this.state;
     this.config = config;
     this.reachedGate = true;
-    this.lent = { adapter: config.adapter, transformRequest: config.transformRequest };
-  }
-
-  /** Undoes what `dispatch.ts` lent, so that the config can be sent again like any other. */
-  takeBack(config: RequestConfig): void {
-    Object.assign(config, this.lent);
   }
 
   /** The chain after dispatch: a note of the raw outcome, then `earlier`, then `end`. */
@@ -62,23 +61,25 @@ export class Pass {
   }
 
   /** Notes that the deadline cut a response interceptor. */
-  noteCut(error: unknown): void {
+  noteCut(error: unknown, halt: Halt): void {
     this.discard();
-    this.outcome = otherFailure(error, this.config, 'timeout');
+    this.outcome = otherFailure(error, this.config, kindOfHalt(halt));
   }
 
-  /** Frees the sockets and files that the attempt still holds. */
-  discard(): void {
+  /** Frees the sockets and files that the attempt still holds. True if its response was one. */
+  discard(): boolean {
     const { response, error } = this.outcome?.facts ?? {};
-    const open = [responseStream(response), ...this.bodyStreams].filter(isObject);
-    if (open.length === 0) return;
-    // Closing a stream does not always reach its socket: a decoder or a limit may stand between.
-    [...open, field(response ?? error, 'request')].filter(isObject).forEach(closeStream);
+    const incoming = responseStream(response);
+    if (incoming ?? this.bodyStreams.length > 0) {
+      // Closing a stream does not always reach its socket: a decoder or a limit may stand between.
+      const request = field(response ?? error, 'request');
+      [incoming, ...this.bodyStreams, request].filter(isObject).forEach(closeStream);
+    }
+    return !!incoming;
   }
 
   private note(raw: Settled): Outcome {
     const outcome = (this.outcome = this.read(raw));
-    this.sentBody = this.config.data;
     this.call.attemptEnded(outcome, isTransient(outcome));
     return outcome;
   }
@@ -93,7 +94,7 @@ export class Pass {
     if (this.reachedGate && isObject(carried) && !isTokensError) {
       this.config = Object.assign(carried, { retryState: this.state });
     }
-    this.takeBack(this.config);
+    this.lending.takeBack(this.config);
     const { config } = this;
 
     if (bounds.halt) {
@@ -105,7 +106,7 @@ export class Pass {
     }
     if (!isOurs) return otherFailure(value, config);
     try {
-      return readOutcome({ rejected, value }, config, policy);
+      return readOutcome({ rejected, value }, config, policy, this.unparsedResponse);
     } catch (error) {
       return otherFailure(error, config);
     }

@@ -1,10 +1,10 @@
-import axios from 'axios';
 import { isObject, isRecord, type Fields } from '../core/values.js';
-import { copyFields, copyValue, isData } from './copy.js';
-import { flattenHeaders, getHeader, isMultipart, setHeader } from './headers.js';
+import { copyFields, copyValue, isData, stillMatches } from './copy.js';
+import { flattenHeaders, getHeader, isMultipart, mentionsHeader, setHeader } from './headers.js';
 import { isNodeForm } from './node-form.js';
 import type { Instance } from './seam.js';
-import { isStream, streamsIn } from './streams.js';
+import { isModel, isStream, streamsOfBody } from './streams.js';
+import { isStock } from './transforms.js';
 import type { RequestConfig } from './types.js';
 
 type HeadersClass = new (headers: unknown) => RequestConfig['headers'];
@@ -16,6 +16,7 @@ export class RequestCopy {
   encodedBody?: string;
   private readonly isEditable: boolean;
   private defaultHeaders: Fields;
+  private modelBefore?: object;
 
   /** `hasEditors` says whether the user's code will get hold of the request before it is sent. */
   constructor(
@@ -23,13 +24,14 @@ export class RequestCopy {
     config: RequestConfig,
     hasEditors: boolean,
   ) {
-    this.isEditable = hasEditors || !hasStockTransform(config);
+    this.isEditable = hasEditors || !isStock(config.transformRequest);
     this.config = copyConfig(config, this.isEditable);
     this.defaultHeaders = this.readDefaultHeaders();
+    this.noteModel();
   }
 
   get hasStreams(): boolean {
-    return !this.encodedBody && streamsIn(this.config.data, new Set()).length > 0;
+    return !this.encodedBody && streamsOfBody(this.config, true).length > 0;
   }
 
   /** A config for one attempt. */
@@ -39,9 +41,25 @@ export class RequestCopy {
 
   /** Keeps the text that was sent in place of a copy of the data, which its owner may yet change. */
   noteSent(sent: RequestConfig, body: unknown): void {
-    if (this.isEditable || !isObject(this.config.data) || typeof body !== 'string') return;
+    if (
+      this.isEditable ||
+      this.encodedBody ||
+      !isObject(this.config.data) ||
+      typeof body !== 'string'
+    )
+      return;
     this.encodedBody = body;
     setHeader(this.config, 'Content-Type', getHeader(sent, 'Content-Type'));
+  }
+
+  /**
+   * A copy of a class instance would lack its private state, so the body itself is sent for as long
+   * as it is unchanged. Once it has been edited, its fields as they were take its place.
+   */
+  undoModelEdits(): void {
+    const { config, modelBefore } = this;
+    if (modelBefore && !stillMatches(modelBefore, config.data))
+      config.data = copyFields(modelBefore);
   }
 
   /** Follows the instance's default headers, wherever the request has not chosen its own. */
@@ -50,8 +68,11 @@ export class RequestCopy {
     const now = (this.defaultHeaders = this.readDefaultHeaders());
     for (const name in { ...before, ...now }) {
       if (before[name] === now[name] || isRecord(before[name] ?? now[name])) continue;
-      const followsDefault = String(getHeader(this.config, name)) === String(before[name]);
-      if (followsDefault && (addNew || before[name])) setHeader(this.config, name, now[name]);
+      const hadDefault = Boolean(before[name]);
+      const followsDefault = hadDefault
+        ? String(getHeader(this.config, name)) === String(before[name])
+        : addNew && !mentionsHeader(this.config, name);
+      if (followsDefault) setHeader(this.config, name, now[name]);
     }
   }
 
@@ -61,6 +82,7 @@ export class RequestCopy {
     const previous: unknown = config.data;
     const Headers = (config.headers as object | undefined)?.constructor as HeadersClass | undefined;
     await hooks(config);
+    this.noteModel();
     // Interceptors expect `AxiosHeaders`, also after a hook has put a plain object there.
     if (Headers && isData(config.headers)) config.headers = new Headers(config.headers);
 
@@ -72,26 +94,20 @@ export class RequestCopy {
     if (isNodeForm(previous)) setHeader(config, 'Content-Type', undefined);
   }
 
+  private noteModel(): void {
+    const data: unknown = this.config.data;
+    this.modelBefore = this.isEditable && isModel(data) ? copyFields(data) : undefined;
+  }
+
   private readDefaultHeaders(): Fields {
     return flattenHeaders({ headers: this.instance.defaults.headers, method: this.config.method });
   }
 }
 
-/** axios's own transform leaves the data it encodes as it is. */
-export function hasStockTransform({ transformRequest }: RequestConfig): boolean {
-  return (
-    Array.isArray(transformRequest) &&
-    transformRequest.length === 1 &&
-    transformRequest[0] === STOCK_TRANSFORM
-  );
-}
-
-// Read on import, before the app has had much chance to replace it.
-const STOCK_TRANSFORM = [axios.defaults.transformRequest].flat()[0];
-
 function copyConfig(config: RequestConfig, deeply: boolean): RequestConfig {
   const source = config as RequestConfig & Fields;
-  const copy = {} as typeof source;
+  // The spread brings symbols along, and the loop whatever an interceptor's config inherits.
+  const copy = { ...source };
   for (const key in source) {
     const value = source[key];
     // Plugins are told apart by identity, and so may be the class instances of other libraries.

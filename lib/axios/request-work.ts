@@ -1,27 +1,25 @@
 import type { Halt } from '../core/bounds.js';
 import { Call } from '../core/call.js';
-import type { CancelSource } from '../core/cancellation.js';
+import { isCanceled, type CancelSource } from '../core/cancellation.js';
 import { settleCall } from '../core/loop.js';
 import type { BaseContext, GiveUpReason, RetryStats, WithReason } from '../core/types.js';
-import { field, isObject } from '../core/values.js';
+import { field, isObject, type Fields } from '../core/values.js';
 import { unwrap, type Outcome, type Settled, type Work } from '../core/work.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
 import { requestsWithinDeadline, responsesWithinDeadline } from './deadline.js';
 import { failDispatch } from './dispatch.js';
-import { neverLeft } from './failures.js';
+import { cancelSourcesOf, neverLeft } from './failures.js';
 import { Gate } from './gate.js';
 import { takesKey } from './idempotency.js';
-import { applicable, endingIn } from './interceptors.js';
+import { applicable, catching, endingIn } from './interceptors.js';
 import { fallbackResponse, haltError } from './own-outcomes.js';
 import { Pass } from './pass.js';
 import { RequestCopy } from './request-copy.js';
 import { policyForRequest, type RequestPolicy } from './request-policy.js';
 import { sendExactly, type Chain, type Instance, type Interceptor } from './seam.js';
 import { standInChain } from './stand-in.js';
+import { streamsOfBody } from './streams.js';
 import type { RequestConfig } from './types.js';
-
-const cancelSourcesOf = ({ signal, cancelToken }: RequestConfig) =>
-  [signal, cancelToken].filter(Boolean) as CancelSource[];
 
 /** A request, as work for the retry loop: it chooses the chain that each attempt runs through. */
 export class RequestWork implements Work {
@@ -30,6 +28,7 @@ export class RequestWork implements Work {
   private readonly callersSources: CancelSource[];
   private readonly isOnce: boolean;
   private requestLayer: unknown;
+  private hasOwnFallback = false;
   private pass: Pass;
   /** Taken before the request interceptors if they rerun, and otherwise after them. */
   private copy?: RequestCopy;
@@ -82,8 +81,8 @@ export class RequestWork implements Work {
     return !!this.call.policy.body || !this.copy?.hasStreams;
   }
 
-  discard(): void {
-    this.pass.discard();
+  discard(): boolean {
+    return this.pass.discard();
   }
 
   async prepare(context: BaseContext): Promise<void> {
@@ -91,27 +90,29 @@ export class RequestWork implements Work {
     const { beforeRetry, body } = policy;
     const copy = this.copy as RequestCopy;
     // With 'once', no interceptor would get to vet a header that is new.
-    copy.refreshDefaultHeaders(!this.isOnce);
+    const followDefaults = () => copy.refreshDefaultHeaders(!this.isOnce);
+    copy.undoModelEdits();
+    followDefaults();
     if (!beforeRetry && !body) return;
     await copy.edit(async (config) => {
       config.retryState = state;
       await bounds.run(() => beforeRetry?.(Object.assign(context, { config })));
       if (body) config.data = await bounds.run(body);
     });
+    followDefaults();
   }
 
   async attempt(): Promise<Outcome> {
     const copy = this.copy as RequestCopy;
-    let result: Outcome | undefined;
-    await sendExactly(this.instance, copy.config, (config, registered) => {
+    const settled = await sendExactly(this.instance, copy.config, (config, registered) => {
       const rerun = this.isOnce ? [] : registered.request;
       this.pass = new Pass(this.call, Object.assign(config, copy.fresh(rerun.length > 0)));
+      // A stream from the factory must be closed even if it never gets as far as the gate.
+      if (this.call.policy.body) this.pass.bodyStreams = streamsOfBody(config);
       const interceptors = applicable(rerun, config);
-      return this.attemptChain(interceptors, this.stillEarlier(registered), (outcome) => {
-        result = outcome;
-      });
+      return this.attemptChain(interceptors, this.stillEarlier(registered), (outcome) => outcome);
     });
-    return result as Outcome;
+    return unwrap(settled) as Outcome;
   }
 
   errorFor(halt: Halt): unknown {
@@ -121,14 +122,10 @@ export class RequestWork implements Work {
   async fallback(context: WithReason<BaseContext>): Promise<Settled | undefined> {
     const { fallback } = this.call.policy;
     const { config } = this.pass;
-    const isRequestsOwn =
-      field(this.requestLayer, 'fallback') === fallback &&
-      field(this.instance.defaults.retry, 'fallback') !== fallback;
     // A fallback that was written for reads must not hide a write that was lost.
-    if (!isRequestsOwn && !listsMethod(READ_METHODS, config.method)) return undefined;
+    if (!this.hasOwnFallback && !listsMethod(READ_METHODS, config.method)) return undefined;
     const answer = await fallback?.(context);
     if (answer === undefined) return undefined;
-    this.discard();
     config.retryState = this.call.state;
     return { rejected: false, value: fallbackResponse(answer, config) };
   }
@@ -144,7 +141,7 @@ export class RequestWork implements Work {
         this.withinDeadline(this.stillEarlier(registered)),
         own,
       ),
-    );
+    ).then(unwrap);
   }
 
   private attemptChain(
@@ -152,25 +149,34 @@ export class RequestWork implements Work {
     earlier: Interceptor[],
     end: (outcome: Outcome) => unknown,
   ): Chain {
-    const { pass } = this;
-    const { bounds } = this.call;
-    bounds.sources = this.callersSources;
-    const response = pass.responseChain(this.withinDeadline(earlier), end);
-    // A synchronous chain in older axios would throw the cancellation past the response interceptors.
-    const synchronous = !bounds.canceledBy;
-    if (interceptors.length === 0 && synchronous) {
+    const { call, pass, callersSources } = this;
+    const { bounds } = call;
+    bounds.sources = callersSources;
+    const response = pass.responseChain(this.withinDeadline(earlier), (outcome) => {
+      // Interceptors that add a signal often abort it to tidy up, which cancels nothing.
+      bounds.sources = bounds.sources.filter(
+        (one) => callersSources.includes(one) || !isCanceled(one),
+      );
+      return end(outcome);
+    });
+    if (interceptors.length === 0) {
       this.openGate(pass.config, this.copy?.encodedBody);
       return { request: [], response };
     }
-    const gate = (config: RequestConfig) =>
+
+    const gate = (config: unknown) =>
       // An interceptor that returns no config is left for axios to complain about.
       isObject(config)
-        ? this.openGate(Object.isExtensible(config) ? config : { ...config })
+        ? this.openGate(
+            (Object.isExtensible(config) ? config : { ...config }) as Fields & RequestConfig,
+          )
         : config;
-    return {
-      request: endingIn(gate, requestsWithinDeadline(this.call, interceptors), synchronous),
-      response,
-    };
+    const fail = (config: RequestConfig, error: unknown) =>
+      failDispatch(config, pass.lending, error);
+    const fitted = interceptors.every((one) => one.synchronous)
+      ? interceptors.map((one) => catching(one, gate, fail))
+      : requestsWithinDeadline(call, interceptors);
+    return { request: endingIn({ fulfilled: gate, synchronous: true }, fitted), response };
   }
 
   private openGate(config: RequestConfig, encodedBody?: string): RequestConfig {
@@ -186,14 +192,18 @@ export class RequestWork implements Work {
       this.copy ??= this.copyOf(config, false);
       this.gate.open(pass, encodedBody);
     } catch (error) {
-      failDispatch(config, error);
+      failDispatch(config, pass.lending, error);
     }
     return config;
   }
 
   private policyFor(config: RequestConfig): RequestPolicy {
+    const instanceLayer = this.instance.defaults.retry;
+    const fallback = field(config.retry, 'fallback');
     this.requestLayer = config.retry;
-    return policyForRequest(this.installed, this.instance.defaults.retry, config.retry);
+    // axios has merged the instance's options into the request's.
+    this.hasOwnFallback = !!fallback && fallback !== field(instanceLayer, 'fallback');
+    return policyForRequest(this.installed, instanceLayer, config.retry);
   }
 
   private copyOf(config: RequestConfig, hasInterceptors: boolean): RequestCopy {
@@ -208,8 +218,8 @@ export class RequestWork implements Work {
   private withinDeadline(interceptors: Interceptor[], isAfterLoop = false): Interceptor[] {
     return responsesWithinDeadline(this.call, interceptors, (halt) => {
       const error = this.errorFor(halt);
-      this.pass.noteCut(error);
-      if (isAfterLoop) this.call.state.reason = 'deadline';
+      this.pass.noteCut(error, halt);
+      if (isAfterLoop) this.call.state.reason = halt.reason;
       return error;
     });
   }

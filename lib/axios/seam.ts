@@ -6,6 +6,7 @@
 // one request. The registered interceptors and their ids are never touched.
 import type { AxiosInstance } from 'axios';
 import type { Fields } from '../core/values.js';
+import type { Settled } from '../core/work.js';
 import type { RequestConfig } from './types.js';
 
 export type Handler = (value: unknown) => unknown;
@@ -54,25 +55,35 @@ export function holdSeam(instance: Instance): Seam {
   return seam;
 }
 
+/** An interceptor that takes a response and an error alike. */
+export const onSettled = (handle: (settled: Settled) => unknown): Interceptor => ({
+  fulfilled: (value) => handle({ rejected: false, value }),
+  rejected: (value) => handle({ rejected: true, value }),
+});
+
 /** Sends `config` through the instance exactly as it is, on a chain that `build` chooses. */
-export async function sendExactly(
+export function sendExactly(
   instance: Instance,
   config: RequestConfig,
   build: ChainBuilder,
-): Promise<unknown> {
-  const ownBuilder: ChainBuilder = (merged, registered) => {
-    // Merging with the defaults again would bring back, say, a header that was deleted on purpose.
-    for (const key in merged) if (!(key in config)) Reflect.deleteProperty(merged, key);
-    return build(Object.assign(merged, config), registered);
-  };
-  const outline = { url: config.url, method: config.method, [OWN_BUILDER]: ownBuilder };
+): Promise<Settled> {
   // A call that is under way outlives `uninstall`.
   const seam = holdSeam(instance);
-  try {
-    return await instance.request(outline);
-  } finally {
-    seam.release();
-  }
+  return new Promise<Settled>((resolve, reject) => {
+    // The result is taken from the chain, since the app may have wrapped `request` to reshape it.
+    const report = onSettled((settled) => {
+      resolve(settled);
+      return settled.value;
+    });
+    const ownBuilder: ChainBuilder = (merged, registered) => {
+      // Merging with the defaults again would bring back, say, a header deleted on purpose.
+      for (const key in merged) if (!(key in config)) Reflect.deleteProperty(merged, key);
+      const { request, response } = build(Object.assign(merged, config), registered);
+      return { request, response: [...response, report] };
+    };
+    const outline = { url: config.url, method: config.method, [OWN_BUILDER]: ownBuilder };
+    instance.request(outline).catch(reject);
+  }).finally(() => seam.release());
 }
 
 export function registeredIn(manager: unknown, forEach = (manager as Manager).forEach) {

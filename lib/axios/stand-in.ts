@@ -1,10 +1,12 @@
-import { GRACE } from '../core/bounds.js';
 import { race } from '../core/race.js';
 import { rethrow } from '../core/values.js';
 import { unwrap, type Settled } from '../core/work.js';
-import { applicable, endingIn, guarded, onSettled } from './interceptors.js';
-import type { Chain, Interceptor } from './seam.js';
+import { applicable, endingIn, guarded } from './interceptors.js';
+import { onSettled, type Chain, type Interceptor } from './seam.js';
 import type { RequestConfig } from './types.js';
+
+/** The outcome is already known, so a request interceptor is waited for only this many ms. */
+const PATIENCE = 50;
 
 /**
  * A chain that sends nothing and gives `earlier` an outcome of our own, so that it reaches the
@@ -18,16 +20,15 @@ export function standInChain(
 ): Chain {
   const { retryState } = config;
   let latest = config;
-  const skipDispatch = (made: RequestConfig | undefined) => {
-    latest = made ?? config;
+  const skipDispatch = (made: unknown) => {
+    latest = (made ?? config) as RequestConfig;
     throw own.value;
   };
-  // The outcome is already known, so a slow interceptor is not waited for.
   const hurried = applicable(requestInterceptors, config).map((one) =>
     guarded(
       one,
-      (pending, input) => race(pending, GRACE, () => input),
-      (pending, error) => race(pending, GRACE, () => rethrow(error)),
+      (pending, input) => race(pending, PATIENCE, () => input),
+      (pending, error) => race(pending, PATIENCE, () => rethrow(error)),
     ),
   );
   const substitute = onSettled(() => {
@@ -35,5 +36,8 @@ export function standInChain(
     Object.assign(own.value as object, { config: latest });
     return unwrap(own);
   });
-  return { request: endingIn(skipDispatch, hurried, false), response: [substitute, ...earlier] };
+  return {
+    request: endingIn({ fulfilled: skipDispatch }, hurried),
+    response: [substitute, ...earlier],
+  };
 }

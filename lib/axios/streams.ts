@@ -1,9 +1,11 @@
 import { field, hasMethod, ignore, isObject } from '../core/values.js';
 import { isData } from './copy.js';
+import { isMultipart } from './headers.js';
 import { isNodeForm, streamsOfForm } from './node-form.js';
+import type { RequestConfig } from './types.js';
 
-interface AnyStream {
-  on?(event: string, listener: () => void): unknown;
+export interface AnyStream {
+  on?(event: string, listener: (error?: unknown) => void): unknown;
   destroy?(): unknown;
   cancel?(): Promise<void>;
 }
@@ -15,8 +17,18 @@ export const isStream = (value: unknown): value is object =>
     hasMethod(value, 'getReader') ||
     hasMethod(value, Symbol.asyncIterator));
 
-/** The streams in a request body. `seen` turns on the search through its fields. */
-export function streamsIn(body: unknown, seen?: Set<unknown>): object[] {
+/** An instance of one of the user's own classes, which `copyValue` shares. */
+export const isModel = (value: unknown): value is object =>
+  Object.prototype.toString.call(value) === '[object Object]' && !isData(value) && !isStream(value);
+
+/** The streams in a request's body. Its fields are searched if it is a form, or if `always`. */
+export function streamsOfBody(config: RequestConfig, always = false): object[] {
+  const body: unknown = config.data;
+  if (isMultipart(config)) return streamsIn(isModel(body) ? { ...body } : body, new Set());
+  return streamsIn(body, always ? new Set() : undefined);
+}
+
+function streamsIn(body: unknown, seen?: Set<unknown>): object[] {
   if (isNodeForm(body)) return streamsOfForm(body);
   if (isStream(body)) return [body];
   if (!seen || seen.has(body) || !isData(body)) return [];

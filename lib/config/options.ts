@@ -48,7 +48,9 @@ const status: Reader = (value, path) => word(number(value, path), path);
 const method = checked(
   (value) => (typeof value === 'string' ? tidy(value).toUpperCase() : value),
   [
-    (value) => typeof value === 'string' && /^(?!ALL$|NONE$)[A-Z][A-Z_-]*$/.test(value),
+    (value) =>
+      typeof value === 'string' &&
+      /^(?!(ALL|ANY|NONE|TRUE|FALSE|YES|NO|NULL|DEFAULT)$)[A-Z][A-Z_-]*$/.test(value),
     'a method such as GET',
   ],
 );

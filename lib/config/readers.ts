@@ -1,7 +1,7 @@
 // Readers turn a value as a person typed it into the value that an option takes. What a reader
 // does not recognise it passes on unchanged, for the option's own rule to refuse by name.
 import { PREFIX, check, describe, invalid, type Rule } from '../core/check.js';
-import { isRecord, type Fields } from '../core/values.js';
+import { isRecord, isThenable, type Fields } from '../core/values.js';
 import { parseDuration } from '../http/duration.js';
 
 /** `path` is what errors call the value. */
@@ -13,7 +13,11 @@ const TRUE = /^(true|yes|on|1)$/;
 const FALSE = /^(false|no|off|0)$/;
 
 /** Without the spaces around it, or the comma that a line copied from a list ends in. */
-export const tidy = (text: string): string => text.trim().replace(/^,|,$/g, '').trim();
+export const tidy = (text: string): string =>
+  text
+    .trim()
+    .replace(/^,+|,+$/g, '')
+    .trim();
 
 /** Makes `maxRetryAfter`, `max_retry_after` and `MAX-RETRY-AFTER` the same. */
 const fold = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
@@ -39,12 +43,17 @@ export const flag: Reader = fromText((typed) =>
   TRUE.test(typed) ? true : FALSE.test(typed) ? false : undefined,
 );
 
+/** `1s2s` is a list without its commas, and `30.000` is thirty thousand to much of the world. */
+const isOneDuration = (typed: string) =>
+  /^([\d.]+h)?([\d.]+m)?([\d.]+s)?([\d.]+ms)?$|^\d+$/.test(typed);
+
 export const duration: Reader = (value, path) => {
   if (typeof value !== 'string') return value;
   const typed = tidy(value).toLowerCase();
   if (UNLIMITED.test(typed)) return Infinity;
   // A space may stand next to a unit, but not between digits.
-  const ms = parseDuration(typed.replace(/\s(?=[a-z])|(?<=[a-z])\s/g, ''), 1);
+  const compact = typed.replace(/\s(?=[a-z])|(?<=[a-z])\s/g, '');
+  const ms = isOneDuration(compact) ? parseDuration(compact, 1) : undefined;
   if (ms === undefined)
     throw invalid(path, "a duration such as 250, '250ms', '1.5s' or '2m'", value);
   return ms;
@@ -75,7 +84,9 @@ export function readFields(
   readers: Readers,
   pathOf = (key: string) => `${path}.${key}`,
 ): Fields {
-  if (!isRecord(data)) throw invalid(path, 'an object', data);
+  // A promise or a Map has no keys to read, and would pass for an empty policy.
+  if (!isRecord(data) || isThenable(data) || Symbol.iterator in data)
+    throw invalid(path, 'a plain object', data);
   const names = Object.keys(readers);
   const fields: Fields = {};
   for (const [key, value] of Object.entries(data)) {

@@ -14,7 +14,7 @@ export async function sendWhenAdmitted<T>(
 ): Promise<T> {
   const { bounds, permits } = call;
   const { plugins } = call.policy;
-  const ordered = [...plugins].sort((a, b) => Number(!!a.admitsLast) - Number(!!b.admitsLast));
+  const ordered = [...plugins].sort((a, b) => (a.admitOrder ?? 0) - (b.admitOrder ?? 0));
 
   const accept = (answer: Admission) => {
     if (!answer) return;

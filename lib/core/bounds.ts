@@ -1,7 +1,7 @@
 import { isCanceled, type CancelSource } from './cancellation.js';
 import { race } from './race.js';
 import type { Awaitable, Clock, GiveUpReason } from './types.js';
-import { isThenable } from './values.js';
+import { isThenable, rethrow } from './values.js';
 
 /** An end that the call is brought to from outside its attempts, before it is made an error. */
 export interface Halt {
@@ -59,19 +59,20 @@ export class Bounds {
 
   /** Throws the halt unless the call may still send something. */
   assertOpen(): void {
-    if (this.canceledBy || this.remaining <= 0) this.cut();
+    if (this.halt) throw this.halt;
+    if (this.canceledBy || this.remaining <= 0) throw this.cut();
   }
 
   /** Runs a step of the call, which cancellation ends, and so does the deadline if it is `timed`. */
   run<T>(step: () => Awaitable<T>, timed = true): Awaitable<T> {
-    if (this.canceledBy) this.cut();
+    if (this.canceledBy) throw this.cut();
     const work = step();
     return isThenable(work) ? this.hold(work, timed) : work;
   }
 
   /** The same for work that has already begun. */
   hold<T>(work: PromiseLike<T>, timed = true): Promise<T> {
-    return race(work, timed ? this.remaining : Infinity, () => this.cut(), this.sources);
+    return race(work, timed ? this.remaining : Infinity, () => rethrow(this.cut()), this.sources);
   }
 
   /**
@@ -80,14 +81,12 @@ export class Bounds {
    */
   limit<T>(work: PromiseLike<T>, onCut: (halt: Halt) => T): Promise<T> {
     const { remaining } = this;
-    return race(work, remaining > 0 ? remaining : GRACE, () => onCut(this.expire()));
+    return race(work, remaining > 0 ? remaining : GRACE, () => onCut(this.cut()));
   }
 
-  private cut(): never {
-    throw this.canceledBy ? this.stop({ reason: 'canceled', message: 'canceled' }) : this.expire();
-  }
-
-  private expire(): Halt {
+  /** Halts a call that is cancelled or, failing that, out of time. */
+  cut(): Halt {
+    if (this.canceledBy) return this.stop({ reason: 'canceled', message: 'canceled' });
     const message = `deadline of ${this.deadline}ms exceeded`;
     return this.stop({ reason: 'deadline', code: 'ETIMEDOUT', message });
   }

@@ -30,7 +30,8 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   readonly permits: Permit[] = [];
   /** Each attempt has an object of its own, which stays as it is once the next has begun. */
   state: RetryState = { attempt: 1, elapsed: 0, waited: 0, history: [] };
-  private inFlight = false;
+  /** Set while an attempt is in flight. */
+  private flight?: { hadFairTime: boolean };
 
   constructor(
     public policy: P,
@@ -72,7 +73,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   }
 
   attemptSent(facts: Facts): void {
-    this.inFlight = true;
+    this.flight = { hadFairTime: this.bounds.remaining >= this.policy.deadline / 2 };
     this.stats.attempts += 1;
     if (this.state.attempt > 1) this.stats.retries += 1;
     this.notify('onAttempt', facts);
@@ -81,8 +82,12 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   /** Gives the plugins their permits back. Does nothing the second time. */
   attemptEnded({ facts, status }: Outcome, transient: boolean): void {
     const { kind, retryAfter } = facts;
-    this.releasePermits(this.inFlight ? { kind, status, transient, retryAfter } : undefined);
-    this.inFlight = false;
+    const { flight, bounds } = this;
+    this.flight = undefined;
+    if (this.permits.length === 0) return;
+    // An attempt that left a queue just before the deadline says nothing about the server.
+    const isTelling = flight?.hadFairTime || bounds.halt?.reason !== 'deadline';
+    this.releasePermits(flight && { kind, status, transient: transient && isTelling, retryAfter });
   }
 
   releasePermits(end?: AttemptEnd): void {
@@ -124,7 +129,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
 
   /** Ends the call: in success, unless there is a `reason`. */
   finish(outcome: Outcome, reason?: GiveUpReason): void {
-    this.attemptEnded(outcome, outcome.facts.kind === 'timeout');
+    this.attemptEnded(outcome, false);
     this.state.elapsed = this.bounds.elapsed;
     if (reason) {
       this.state.reason = reason;

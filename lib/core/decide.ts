@@ -17,7 +17,7 @@ export async function decide(
 
   const retryable = (await bounds.run(() => policy.retryIf?.(call.context(facts)))) ?? listed;
   // A function's errors have no status or code to go by, so only now is it known which count.
-  call.attemptEnded(outcome, retryable && facts.kind !== 'result');
+  call.attemptEnded(outcome, retryable);
   if (!retryable) return 'not-retryable';
 
   const objection = work.objection?.();

@@ -18,22 +18,19 @@ export class FunctionWork implements Work {
   constructor(
     private readonly call: Call,
     private readonly fn: (attempt: CallAttempt) => unknown,
-  ) {}
+    private readonly signal?: AbortSignal,
+  ) {
+    call.bounds.sources = signal ? [signal] : [];
+  }
 
   async attempt(): Promise<Outcome> {
     const { call } = this;
-    const { bounds } = call;
-    const run = async () =>
-      await bounds.run(() => this.fn({ attempt: call.state.attempt, signal: bounds.signal }));
-    try {
-      const result = await sendWhenAdmitted(call, {}, run);
-      return { rejected: false, value: result, facts: { result }, listed: false, hasResult: true };
-    } catch (thrown) {
-      const { halt, canceledBy } = bounds;
-      const error = halt ? this.errorFor(halt) : thrown;
-      const kind = halt ? kindOfHalt(halt) : canceledBy ? 'canceled' : 'other';
-      return { rejected: true, value: error, facts: { kind, error }, listed: true };
-    }
+    const outcome = await this.run();
+    const { kind } = outcome.facts;
+    // Whether an error of the function's own is transient is for `retryIf` to say, if there is one.
+    const isUndecided = kind === 'other' && call.policy.retryIf && !call.bounds.halt;
+    if (!isUndecided) call.attemptEnded(outcome, kind === 'other' || kind === 'timeout');
+    return outcome;
   }
 
   prepare(context: BaseContext): unknown {
@@ -52,5 +49,23 @@ export class FunctionWork implements Work {
 
   deliver(own: Settled): unknown {
     return unwrap(own);
+  }
+
+  private async run(): Promise<Outcome> {
+    const { call } = this;
+    const { bounds } = call;
+    // The caller's own signal goes on working for whatever the function returns, such as a stream.
+    const signal = (call.policy.deadline === Infinity ? this.signal : undefined) ?? bounds.signal;
+    const send = async () =>
+      await bounds.run(() => this.fn({ attempt: call.state.attempt, signal }));
+    try {
+      const result = await sendWhenAdmitted(call, {}, send);
+      return { rejected: false, value: result, facts: { result }, listed: false, hasResult: true };
+    } catch (thrown) {
+      const { halt, canceledBy } = bounds;
+      const error = halt ? this.errorFor(halt) : thrown;
+      const kind = halt ? kindOfHalt(halt) : canceledBy ? 'canceled' : 'other';
+      return { rejected: true, value: error, facts: { kind, error }, listed: true };
+    }
   }
 }

@@ -1,7 +1,8 @@
-import type { Halt } from './bounds.js';
+import { GRACE, type Halt } from './bounds.js';
 import type { Call } from './call.js';
 import { decide, vetoOf } from './decide.js';
-import type { FailureKind, GiveUpReason } from './types.js';
+import { race } from './race.js';
+import type { BaseContext, FailureKind, GiveUpReason, WithReason } from './types.js';
 import { unwrap, type Outcome, type Work } from './work.js';
 
 const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
@@ -39,14 +40,14 @@ async function retryLoop(call: Call, work: Work, first: Outcome): Promise<unknow
       reason = typeof verdict === 'string' ? verdict : vetoOf(call, facts, verdict);
       if (reason || typeof verdict === 'string') break;
       call.announceRetry(facts, verdict);
-      work.discard?.();
+      const isSpoiled = work.discard?.();
       await call.wait(verdict);
       await work.prepare(call.context(facts));
 
       const { state } = call;
       call.nextAttempt();
       const next = await work.attempt();
-      if (next.facts.kind === 'other' && bounds.halt) {
+      if (next.facts.kind === 'other' && bounds.halt && !isSpoiled) {
         // A refused retry never happened, and the real error says more than the refusal.
         work.discard?.();
         call.state = state;
@@ -72,10 +73,19 @@ async function retryLoop(call: Call, work: Work, first: Outcome): Promise<unknow
   call.finish(outcome, reason);
   const isError = outcome.rejected || 'error' in outcome.facts;
   if (reason && isError && !WITHOUT_FALLBACK.includes(reason)) {
-    const answer = await work.fallback(call.context(outcome.facts, { reason }));
-    if (answer) return work.deliver(answer);
+    const answer = await askFallback(call, work, call.context(outcome.facts, { reason }));
+    if (answer) {
+      work.discard?.();
+      return work.deliver(answer);
+    }
   }
   return interrupted ? work.deliver(outcome) : unwrap(outcome);
+}
+
+/** A fallback that is too slow for the deadline leaves the error standing. */
+function askFallback({ bounds }: Call, work: Work, context: WithReason<BaseContext>) {
+  const cut = () => bounds.canceledBy && { rejected: true, value: work.errorFor(bounds.cut()) };
+  return race(work.fallback(context), Math.max(bounds.remaining, GRACE), cut, bounds.sources);
 }
 
 /** Turns a success that `retryIfResult` refuses into a failure. */

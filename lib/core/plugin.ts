@@ -50,8 +50,11 @@ export interface Permit {
 export type Admission = Permit | Refusal | undefined;
 
 export interface Plugin<Context> {
-  /** Be asked after the other plugins, so that nothing delays an attempt that this one paced. */
-  readonly admitsLast?: boolean;
+  /**
+   * Plugins are asked to `admit` in ascending order, then in list order. Default: 0. The breaker
+   * has -2, the cooldown -1, concurrency limits from 1 to 2, and rate limits 3.
+   */
+  readonly admitOrder?: number;
   /** Before every attempt, the first too. A promise holds the attempt back. */
   admit?(context: Context, call: PluginCall): Awaitable<Admission>;
   /** Runs around the sending, for async context such as a span. Must call `send` once. */

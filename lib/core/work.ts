@@ -34,8 +34,8 @@ export interface Work {
   objection?(): GiveUpReason | undefined;
   /** Whether the next attempt can carry the same input. */
   canReplay?(): boolean;
-  /** Frees what the latest attempt still holds, once nobody will get it. */
-  discard?(): void;
+  /** Frees what the latest attempt still holds, once nobody will get it. True if that spoils it. */
+  discard?(): boolean;
   /** Runs `beforeRetry`, and whatever else the next attempt needs. */
   prepare(context: BaseContext): unknown;
   attempt(): Promise<Outcome>;

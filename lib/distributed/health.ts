@@ -1,5 +1,5 @@
+import { systemClock as clock } from '../core/clock.js';
 import { observe } from '../core/observe.js';
-import type { Clock } from '../core/types.js';
 
 /** How long a store that has failed is left alone, in ms. */
 const REST = 1000;
@@ -11,11 +11,11 @@ export class StoreHealth {
   constructor(private readonly report: (error: unknown) => unknown) {}
 
   /** The store's last failure, if it was too recent to try again. */
-  recentFailure(clock: Clock): { error: unknown } | undefined {
+  recentFailure(): { error: unknown } | undefined {
     return this.outage && clock.now() < this.outage.restsUntil ? this.outage : undefined;
   }
 
-  failed(error: unknown, clock: Clock): void {
+  failed(error: unknown): void {
     if (!this.outage) observe('report', () => this.report(error));
     this.outage = { error, restsUntil: clock.now() + REST };
   }

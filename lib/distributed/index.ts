@@ -1,6 +1,7 @@
 import type { RetryPlugin } from '../axios/types.js';
 import { FUNCTION, LIMIT, PREFIX, check, checkOptions } from '../core/check.js';
 import { field, hasMethod } from '../core/values.js';
+import { PACING } from '../plugins/support/admit-order.js';
 import { Keyed } from '../plugins/support/keyed.js';
 import {
   DEFAULT_MAX_QUEUE,
@@ -39,9 +40,11 @@ export function distributedRateLimit(
   options: DistributedOptions = {},
 ): RetryPlugin {
   check('distributedRateLimit.limiter', limiter, [
-    (value) => hasMethod(value, 'consume'),
-    'a limiter from rate-limiter-flexible',
+    (value) => ['consume', 'get', 'set'].every((name) => hasMethod(value, name)),
+    'a limiter from rate-limiter-flexible with consume, get and set',
   ]);
+  // It delays its answers on purpose, which cannot be told from a store that is down.
+  check('distributedRateLimit.limiter.execEvenly', limiter.execEvenly, [(value) => !value, 'off']);
   checkOptions('distributedRateLimit', options, {
     ...QUEUE_RULES,
     maxWait: LIMIT,
@@ -56,9 +59,9 @@ export function distributedRateLimit(
     maxQueue: options.maxQueue ?? DEFAULT_MAX_QUEUE,
     onStoreError: options.onStoreError ?? 'allow',
   };
-  const lanes = new Keyed((clock, key) => new Lane(clock, key, settings));
+  const lanes = new Keyed((_, key) => new Lane(key, settings));
   return {
-    admitsLast: true,
+    admitOrder: PACING,
     admit: (context, call) => lanes.get(keyOf(options, context), call.clock).admit(call),
   };
 }

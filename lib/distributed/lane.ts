@@ -1,5 +1,7 @@
+// The store keeps real time, so a policy's own clock has no say here.
+import { systemClock as clock } from '../core/clock.js';
 import type { Admission, Permit, PluginCall } from '../core/plugin.js';
-import type { Awaitable, Clock } from '../core/types.js';
+import type { Awaitable } from '../core/types.js';
 import { Alarm } from '../plugins/support/alarm.js';
 import { pauseAskedBy, type Pause } from '../plugins/support/pause.js';
 import { Queue } from '../plugins/support/queue.js';
@@ -26,31 +28,27 @@ interface Waiter {
 /** This process's queue for one key. It asks the store on behalf of all who wait in it. */
 export class Lane {
   private readonly queue = new Queue<Waiter>(() => this.serve());
-  private readonly alarm: Alarm;
+  private readonly alarm = new Alarm(clock, () => this.serve());
   private isAsking = false;
   private permitsOut = 0;
   // What is known from the store, kept here so that it need not be asked again.
   private spentUntil = -Infinity;
   private pausedUntil = -Infinity;
-  private refusesUntil = -Infinity;
+  private asked = 0;
   private sharedUntil = -Infinity;
 
   constructor(
-    private readonly clock: Clock,
     private readonly key: string,
     private readonly settings: LaneSettings,
-  ) {
-    this.alarm = new Alarm(clock, () => this.serve());
-  }
+  ) {}
 
   admit({ signal, maxRetryAfter }: PluginCall): Awaitable<Admission> {
-    const waiter = { since: this.clock.now(), maxRetryAfter };
+    const waiter = { since: clock.now(), maxRetryAfter };
     const refusal = this.refusalOf(waiter);
     if (refusal) return refusal;
     const { maxQueue } = this.settings;
     // Even an attempt that need not wait stands in the queue while the store is asked.
-    const mustWait = this.queue.size > 0 || waiter.since < this.opensAt;
-    if (mustWait && this.queue.size >= maxQueue) return queueFull(maxQueue);
+    if (waiter.since < this.opensAt && this.queue.size >= maxQueue) return queueFull(maxQueue);
     const turn = this.queue.join(signal, waiter);
     this.serve();
     return turn;
@@ -58,7 +56,7 @@ export class Lane {
 
   isIdle(): boolean {
     const isUnused = this.queue.size + this.permitsOut === 0 && !this.isAsking;
-    return isUnused && this.clock.now() >= this.opensAt;
+    return isUnused && clock.now() >= this.opensAt;
   }
 
   private get opensAt(): number {
@@ -66,21 +64,21 @@ export class Lane {
   }
 
   private refusalOf({ since, maxRetryAfter }: Waiter): Admission {
-    const now = this.clock.now();
+    const now = clock.now();
     const { maxWait } = this.settings;
-    if (now < this.refusesUntil || this.pausedUntil > now + maxRetryAfter) return pauseTooLong();
+    if (now < this.pausedUntil && this.asked > maxRetryAfter) return pauseTooLong();
     return this.opensAt > Math.max(now, since + maxWait) ? waitTooLong(maxWait) : undefined;
   }
 
   private serve(): void {
     if (this.queue.size === 0) this.alarm.clear();
-    else if (this.clock.now() < this.opensAt) this.alarm.setFor(this.opensAt);
+    else if (clock.now() < this.opensAt) this.alarm.setFor(this.opensAt);
     else if (!this.isAsking) void this.askStore();
   }
 
   private async askStore(): Promise<void> {
     const { store, health } = this.settings;
-    const failure = health.recentFailure(this.clock);
+    const failure = health.recentFailure();
     if (failure) return this.answerWithoutStore(failure.error);
     this.isAsking = true;
     try {
@@ -88,17 +86,25 @@ export class Lane {
       if (pause) this.notePause(pause);
       else if (this.queue.size > 0) {
         const { count, wait } = await store.take(this.key, this.queue.size);
-        this.spentUntil = this.clock.now() + wait;
+        this.spentUntil = clock.now() + wait;
         this.letGo(count);
       }
       health.answered();
     } catch (error) {
-      health.failed(error, this.clock);
+      health.failed(error);
       this.answerWithoutStore(error);
     }
     this.isAsking = false;
-    if (this.clock.now() < this.opensAt) this.queue.answerWhere((waiter) => this.refusalOf(waiter));
+    if (clock.now() < this.opensAt) this.refuseWhoCannotWait();
     this.serve();
+  }
+
+  private refuseWhoCannotWait(): void {
+    const { maxQueue } = this.settings;
+    let kept = 0;
+    this.queue.answerWhere(
+      (waiter) => this.refusalOf(waiter) ?? (++kept > maxQueue ? queueFull(maxQueue) : undefined),
+    );
   }
 
   private answerWithoutStore(cause: unknown): void {
@@ -108,7 +114,7 @@ export class Lane {
 
   private letGo(count: number): void {
     // A pause may have begun here while the store was being asked.
-    if (this.clock.now() < this.pausedUntil) return;
+    if (clock.now() < this.pausedUntil) return;
     for (let i = 0; i < count; i++) this.queue.answerFirst((waiter) => this.permit(waiter));
   }
 
@@ -117,30 +123,31 @@ export class Lane {
     return {
       release: (end) => {
         this.permitsOut -= 1;
+        // The token of an attempt that was not sent after all goes to the next in line.
+        if (!end) this.letGo(1);
         const pause = pauseAskedBy(end, maxRetryAfter);
-        if (!pause) return;
-        this.notePause(pause);
-        this.share(pause, maxRetryAfter);
-        if (pause.refuses) this.queue.answerWhere(pauseTooLong);
+        if (pause) this.begin(pause, maxRetryAfter);
         this.serve();
       },
     };
   }
 
-  private notePause({ ms, refuses }: Pause): void {
-    const until = this.clock.now() + ms;
-    this.pausedUntil = Math.max(this.pausedUntil, until);
-    if (refuses) this.refusesUntil = Math.max(this.refusesUntil, until);
+  private notePause({ ms, asked }: Pause): void {
+    const until = clock.now() + ms;
+    if (until <= this.pausedUntil) return;
+    this.pausedUntil = until;
+    this.asked = asked;
   }
 
-  private share(pause: Pause, longest: number): void {
+  /** Starts a pause that this process has heard of first, and tells the others. */
+  private begin(pause: Pause, longest: number): void {
     const { store, health } = this.settings;
-    const until = this.clock.now() + pause.ms;
+    this.notePause(pause);
     // A burst of refusals all say the same thing.
-    if (until < this.sharedUntil + SAME_PAUSE || health.recentFailure(this.clock)) return;
-    this.sharedUntil = until;
-    store.writePause(this.key, pause, longest).catch((error: unknown) => {
-      health.failed(error, this.clock);
-    });
+    if (this.pausedUntil < this.sharedUntil + SAME_PAUSE) return;
+    this.sharedUntil = this.pausedUntil;
+    this.refuseWhoCannotWait();
+    if (health.recentFailure()) return;
+    store.writePause(this.key, pause, longest).catch((error: unknown) => health.failed(error));
   }
 }

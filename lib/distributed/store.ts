@@ -1,7 +1,8 @@
 // The keys written here are a stored format, shared with other releases on other machines:
 //
 //   <keyPrefix>:<key>        the limiter's own counter
-//   <keyPrefix>:pause:<key>  1 to hold calls or 2 to refuse them, expiring with the pause
+//   <keyPrefix>:pause:<key>  the ms that the server asked for; expires with the pause, rounded up to
+//                            whole seconds
 import { race } from '../core/race.js';
 import { field } from '../core/values.js';
 import type { Pause } from '../plugins/support/pause.js';
@@ -14,6 +15,7 @@ interface Reading {
 /** As much of a rate-limiter-flexible limiter as is used. */
 export interface Limiter {
   readonly points: number;
+  readonly execEvenly?: boolean;
   consume(key: string, points: number): Promise<Reading>;
   get(key: string): Promise<Reading | null>;
   set(key: string, points: number, seconds: number): Promise<unknown>;
@@ -25,8 +27,9 @@ export interface Grant {
   wait: number;
 }
 
-const HOLDS = 1;
-const REFUSES = 2;
+/** The most that a limiter's SQL stores can hold. */
+const MOST_POINTS = 2 ** 31 - 1;
+const TIMEOUT_SLICES = 4;
 /** Keeps a counter that is about to expire, or never will, from being polled in a tight loop. */
 const SHORTEST_WAIT = 5;
 const WAIT_WITHOUT_EXPIRY = 1000;
@@ -42,18 +45,24 @@ export class Store {
 
   async readPause(key: string): Promise<Pause | undefined> {
     const reading = await this.inTime(this.limiter.get(pauseKey(key)));
-    if (!reading || reading.msBeforeNext <= 0) return undefined;
-    return { ms: reading.msBeforeNext, refuses: reading.consumedPoints === REFUSES };
+    if (!reading) return undefined;
+    const asked = reading.consumedPoints;
+    const rounding = Math.ceil(asked / 1000) * 1000 - asked;
+    const ms = reading.msBeforeNext - rounding;
+    return ms > 0 ? { ms, asked } : undefined;
   }
 
-  /** Never shortens a pause that is already there. */
-  async writePause(key: string, { ms, refuses }: Pause, longest: number): Promise<void> {
-    const current = await this.readPause(key);
-    if (current && current.ms >= ms) return;
+  /** Writes the pause unless one at least as long is there. It lasts `longest` ms at most. */
+  async writePause(key: string, { ms, asked }: Pause, longest: number): Promise<void> {
     // Limiters count in whole seconds, and take 0 to mean for ever.
     const seconds = Math.min(Math.ceil(ms / 1000), Math.floor(longest / 1000));
     if (seconds < 1) return;
-    await this.inTime(this.limiter.set(pauseKey(key), refuses ? REFUSES : HOLDS, seconds));
+    const points = Math.min(Math.ceil(asked), MOST_POINTS);
+    const write = () => this.inTime(this.limiter.set(pauseKey(key), points, seconds));
+    if (((await this.readPause(key))?.ms ?? 0) >= ms) return;
+    await write();
+    // Reading and writing are two steps, so look again: a shorter pause may have landed on ours.
+    if (((await this.readPause(key))?.asked ?? points) < points) await write();
   }
 
   /** Asks for a whole batch in one round trip. */
@@ -75,10 +84,14 @@ export class Store {
     }
   }
 
-  // A Redis client that has lost its server queues commands and answers nothing.
-  private inTime<T>(answer: Promise<T>): Promise<T> {
-    return race(answer, this.timeout, () => {
-      throw new Error(`no answer from the store within ${this.timeout} ms`);
-    });
+  /** A Redis client that has lost its server queues commands and answers nothing. */
+  private async inTime<T>(answer: Promise<T>): Promise<T> {
+    const arrival = answer.then((value) => ({ value }));
+    // In slices, so that one long turn of our own event loop is not taken for a dead store.
+    for (let slice = 0; slice < TIMEOUT_SLICES; slice++) {
+      const arrived = await race(arrival, this.timeout / TIMEOUT_SLICES, () => undefined);
+      if (arrived) return arrived.value;
+    }
+    throw new Error(`no answer from the store within ${this.timeout} ms`);
   }
 }

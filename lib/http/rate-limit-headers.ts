@@ -29,9 +29,7 @@ export function rateLimitHeaders(response: HeaderSource): number | undefined {
   const untilReset = (limits: Limit[]) =>
     longest(
       limits
-        .filter(({ remaining }) =>
-          remaining ? /^0+(\.0+)?$/.test(remaining) : response.status === 429,
-        )
+        .filter(({ remaining }) => (remaining ? Number(remaining) <= 0 : response.status === 429))
         .map(({ reset }) => timeUntil(reset, now)),
     );
   return (
@@ -57,12 +55,12 @@ function ietfLimits(field: string): Limit[] {
   const text = field.replace(/"([^"\\]|\\.)*"/g, '');
   const parameter = (item: string, name: string) =>
     new RegExp(`(?:^|[;,\\s])${name}=([^;,\\s]*)`).exec(item)?.[1] ?? '';
+  const items = text.split(',');
+  const every = (name: string) => items.map((item) => parameter(item, name)).filter(Boolean);
+  const counts = every('remaining');
   return [
-    { remaining: parameter(text, 'remaining'), reset: parameter(text, 'reset') },
-    ...text.split(',').map((item) => ({
-      remaining: parameter(item, 'r'),
-      reset: parameter(item, 't'),
-    })),
+    ...every('reset').map((reset, index) => ({ remaining: counts[index] ?? '', reset })),
+    ...items.map((item) => ({ remaining: parameter(item, 'r'), reset: parameter(item, 't') })),
   ];
 }
 
@@ -72,11 +70,11 @@ function vendorLimits(response: HeaderSource): Limit[] {
     .map((name) => name.toLowerCase())
     .filter((name) => RESET_HEADER.test(name))
     .flatMap((name) => {
-      // `x-ratelimit-reset-after` is another way to say when the plain limit resets.
-      const counts = valuesOf(response, name.replace(/reset(-after$)?/, 'remaining'));
+      // These endings say how the reset is written. Any other names a limit of its own.
+      const counts = valuesOf(response, name.replace(/reset(-(after|seconds|ms)$)?/, 'remaining'));
       return valuesOf(response, name).map((reset, index) => ({
         remaining: counts[index] ?? counts[0] ?? '',
-        reset,
+        reset: name.endsWith('-ms') && Number(reset) < LEAST_EPOCH_MS ? `${reset}ms` : reset,
       }));
     });
 }

@@ -1,6 +1,7 @@
 import type { RetryPlugin } from '../axios/types.js';
 import { FUNCTION, checkOptions } from '../core/check.js';
 import { observe } from '../core/observe.js';
+import { REFUSING } from './support/admit-order.js';
 import { Circuit, type CircuitSettings, type CircuitState } from './support/circuit.js';
 import { Keyed } from './support/keyed.js';
 import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
@@ -68,6 +69,7 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
   const { states } = circuits;
 
   return {
+    admitOrder: REFUSING,
     admit: (context, { clock }) => circuits.get(keyOf(options, context), clock).admit(),
     // A call need not sit out a wait only to be refused.
     veto: (context) =>

@@ -1,6 +1,7 @@
 import type { RetryPlugin } from '../axios/types.js';
 import { check, checkOptions } from '../core/check.js';
 import type { Permit } from '../core/plugin.js';
+import { nextSlotOrder } from './support/admit-order.js';
 import {
   AT_LEAST_ONE,
   DEFAULT_MAX_QUEUE,
@@ -37,6 +38,7 @@ export function concurrencyLimit(options: ConcurrencyOptions): RetryPlugin {
   });
 
   return {
+    admitOrder: nextSlotOrder(),
     admit(context, call) {
       const key = keyOf(options, context);
       const slots = slotsByKey.get(key) ?? { taken: 0, queue: new Queue() };

@@ -20,8 +20,8 @@ export function logRetries(logger: { warn(line: string): unknown } = console): R
       const { reason, error } = context;
       // A refusal is no failure of the server's, and an open circuit makes one for every call.
       const wasRefused = [CIRCUIT_OPEN, RATE_LIMITED].includes(field(error, 'code') as string);
-      if (reason === 'not-retryable' || reason === 'canceled' || wasRefused) return;
-      logger.warn(`${describeFailure(context)}; giving up (${reason})`);
+      if (reason === 'not-retryable' || reason === 'canceled' || wasRefused) return undefined;
+      return logger.warn(`${describeFailure(context)}; giving up (${reason})`);
     },
   };
 }

@@ -2,6 +2,7 @@ import type { RetryPlugin } from '../axios/types.js';
 import { LIMIT, check, checkOptions } from '../core/check.js';
 import type { Permit } from '../core/plugin.js';
 import type { Clock } from '../core/types.js';
+import { PACING } from './support/admit-order.js';
 import { Alarm } from './support/alarm.js';
 import { Keyed } from './support/keyed.js';
 import {
@@ -94,7 +95,7 @@ export function rateLimit(options: RateOptions): RetryPlugin {
   const buckets = new Keyed((clock) => new Bucket(clock, 1000 / perSecond, burst));
 
   return {
-    admitsLast: true,
+    admitOrder: PACING,
     admit(context, call) {
       const bucket = buckets.get(keyOf(options, context), call.clock);
       if (bucket.queue.size === 0 && bucket.takeToken()) return bucket.permit;

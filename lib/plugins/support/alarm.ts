@@ -1,6 +1,8 @@
 import type { Clock } from '../../core/types.js';
 import { ignore } from '../../core/values.js';
 
+const SHORTEST_SLEEP = 0.001;
+
 /** The one timer of a queue. It is cleared with the queue, so that an idle process can exit. */
 export class Alarm {
   private pending?: { at: number; controller: AbortController };
@@ -15,7 +17,8 @@ export class Alarm {
     if (this.pending && this.pending.at <= at) return;
     this.clear();
     const pending = (this.pending = { at, controller: new AbortController() });
-    const ms = Math.max(0, at - this.clock.now());
+    // Never so short that rounding could keep a virtual clock from reaching `at`.
+    const ms = Math.max(SHORTEST_SLEEP, at - this.clock.now());
     this.clock.sleep(ms, pending.controller.signal).then(() => {
       if (this.pending !== pending) return;
       this.pending = undefined;

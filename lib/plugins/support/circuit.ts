@@ -20,6 +20,9 @@ type Phase =
   | { state: 'open'; until: number }
   | { state: 'half-open'; probing: number; passed: number; lastProbe: number };
 
+/** Longer than the rest, so that a server that is seldom called can still trip the breaker. */
+const WINDOWS_TROUBLE_IS_REMEMBERED = 30;
+
 /** The breaker's state machine for one key. */
 export class Circuit {
   private phase: Phase;
@@ -56,7 +59,7 @@ export class Circuit {
       Object.assign(phase, { probing: phase.probing + 1, lastProbe: now });
     this.inFlight += 1;
     return {
-      isStale: () => this.phase !== phase && this.phase.state !== 'closed',
+      isStale: () => ![phase.state, 'closed'].includes(this.phase.state),
       release: (end) => {
         this.inFlight -= 1;
         this.lastUse = this.clock.now();
@@ -72,7 +75,15 @@ export class Circuit {
   isIdle(): boolean {
     const { phase, settings } = this;
     const since = Math.max(this.lastUse, phase.state === 'open' ? phase.until : -Infinity);
-    return this.inFlight === 0 && this.clock.now() - since >= settings.window;
+    const isTroubled =
+      phase.state !== 'closed' || (phase.streak > 0 && settings.consecutiveFailures < Infinity);
+    const memory = settings.window * (isTroubled ? WINDOWS_TROUBLE_IS_REMEMBERED : 1);
+    return this.inFlight === 0 && this.clock.now() - since >= memory;
+  }
+
+  /** A circuit that is forgotten counts as closed, so its observer must hear of that. */
+  onDrop(): void {
+    this.close();
   }
 
   private current(): Phase {
@@ -128,5 +139,5 @@ export class Circuit {
 /** `undefined` if the attempt says nothing of the server's health, as when it was cancelled. */
 function hasFailed(end: AttemptEnd | undefined): boolean | undefined {
   if (end?.transient) return true;
-  return end && end.kind !== 'canceled' && end.kind !== 'other' ? false : undefined;
+  return end && (!end.kind || end.kind === 'status') ? false : undefined;
 }

@@ -3,7 +3,7 @@ import type { Clock } from '../../core/types.js';
 const SWEEP_INTERVAL = 1000;
 
 /** A plugin's state for each key, made on demand and dropped once it is idle. */
-export class Keyed<State extends { isIdle(): boolean }> {
+export class Keyed<State extends { isIdle(): boolean; onDrop?(): void }> {
   readonly states = new Map<string, State>();
   private lastSweep = -Infinity;
   private hasTimer = false;
@@ -25,7 +25,11 @@ export class Keyed<State extends { isIdle(): boolean }> {
   }
 
   private sweep(): void {
-    for (const [key, state] of this.states) if (state.isIdle()) this.states.delete(key);
+    for (const [key, state] of this.states) {
+      if (!state.isIdle()) continue;
+      this.states.delete(key);
+      state.onDrop?.();
+    }
   }
 
   private keepSweeping(): void {
