@@ -1,0 +1,145 @@
+import { circuitBreaker, concurrencyLimit } from '../../lib/index.js';
+import {
+  BASE_URL,
+  deferred,
+  failure,
+  install,
+  mocked,
+  never,
+  nextTurn,
+  times,
+} from '../support/helpers.js';
+
+function setUp(replies, options, policy = {}) {
+  const { api, sent } = mocked(replies);
+  const changes = [];
+  const breaker = circuitBreaker({ onStateChange: ({ to }) => changes.push(to), ...options });
+  const { clock } = install(api, {
+    retries: 0,
+    ...policy,
+    plugins: [breaker, ...(policy.plugins ?? [])],
+  });
+  const send = (config = {}) =>
+    api.get('/', config).then(
+      ({ status }) => status,
+      (error) => error.response?.status ?? error.code,
+    );
+  return { api, sent, send, breaker, changes, clock };
+}
+
+test('it opens at the failure ratio, once there are enough attempts', async () => {
+  const { send, breaker } = setUp([503, 200, 200, 503], { minimumAttempts: 4 });
+  for (let i = 0; i < 3; i++) await send();
+  expect(breaker.state(BASE_URL)).toBe('closed');
+  expect([await send(), await send()]).toEqual([503, 'ERR_CIRCUIT_OPEN']);
+});
+
+test('failures outside the window are forgotten', async () => {
+  const { send, clock, changes } = setUp([503], { minimumAttempts: 3, window: 1000 });
+  for (let i = 0; i < 6; i++) await send().then(() => clock.advance(600));
+  expect(changes).toEqual([]);
+});
+
+test('only transient failures count', async () => {
+  const { send, changes } = setUp([404], { consecutiveFailures: 1 }, { statusForcelist: [404] });
+  await send();
+  await send({ signal: AbortSignal.abort() });
+  expect(changes).toEqual([]);
+});
+
+test('an attempt that the deadline cuts counts', async () => {
+  const { send } = setUp([never], { consecutiveFailures: 1 }, { deadline: 20 });
+  expect([await send(), await send()]).toEqual(['ETIMEDOUT', 'ERR_CIRCUIT_OPEN']);
+});
+
+test('a failed probe reopens it, and enough good ones close it', async () => {
+  const { send, clock, changes } = setUp([503, 503, 200], { consecutiveFailures: 1, probes: 2 });
+  await send();
+  clock.advance(4999);
+  expect(await send()).toBe('ERR_CIRCUIT_OPEN');
+  clock.advance(1);
+  expect([await send(), await send()]).toEqual([503, 'ERR_CIRCUIT_OPEN']);
+  clock.advance(5000);
+  expect(await Promise.all([send(), send(), send()])).toEqual([200, 200, 'ERR_CIRCUIT_OPEN']);
+  expect(changes).toEqual(['open', 'half-open', 'open', 'half-open', 'closed']);
+});
+
+test('a probe that is cancelled, or never answers, is replaced', async () => {
+  const controller = new AbortController();
+  const { send, clock } = setUp([503, () => (controller.abort(), [200]), never, 200], {
+    consecutiveFailures: 1,
+  });
+  await send();
+  clock.advance(5000);
+  expect(await send({ signal: controller.signal })).toBe('ERR_CANCELED');
+  send();
+  await nextTurn();
+  expect(await send()).toBe('ERR_CIRCUIT_OPEN');
+  clock.advance(5000);
+  expect([await send(), await send()]).toEqual([200, 200]);
+});
+
+test('a late answer from before it opened does not close it', async () => {
+  const late = deferred();
+  const { send, clock, breaker } = setUp([() => late.promise, 503], { consecutiveFailures: 1 });
+  const slow = send();
+  await send();
+  clock.advance(5000);
+  breaker.state(BASE_URL);
+  late.resolve([200]);
+  expect([await slow, breaker.state(BASE_URL)]).toEqual([200, 'half-open']);
+});
+
+test('a call that has a real error keeps it', async () => {
+  const { api, sent } = setUp([503], { consecutiveFailures: 2 }, { retries: 5 });
+  for (const { reason } of await times(2, () => api.get('/'))) {
+    expect([reason.response.status, reason.config.retryState]).toMatchObject([
+      503,
+      { attempt: 1, reason: 'circuit-open' },
+    ]);
+  }
+  expect(sent).toHaveLength(2);
+});
+
+test('attempts that queued while it was closed are refused once it opens', async () => {
+  const { send, sent } = setUp(
+    [503],
+    { consecutiveFailures: 2 },
+    { plugins: [concurrencyLimit({ max: 1 })] },
+  );
+  await times(20, () => send());
+  expect(sent).toHaveLength(2);
+});
+
+test('it follows the origin really contacted, and can be read and reset', async () => {
+  const { api, send, breaker } = setUp([503, 200], { consecutiveFailures: 1 });
+  api.interceptors.request.use((config) => ({
+    ...config,
+    baseURL: 'http://user:pw@127.0.0.2:9/v1',
+  }));
+  await failure(api.get('/'));
+  expect([...breaker.states()]).toEqual([['http://127.0.0.2:9', 'open']]);
+  breaker.reset();
+  expect(await send()).toBe(200);
+});
+
+test('idle keys are dropped', async () => {
+  const { send, breaker, clock } = setUp([200], { key: ({ config }) => config.params.tenant });
+  await times(50, (id) => send({ params: { tenant: `t${id}` } }));
+  expect(breaker.states().size).toBe(50);
+  clock.advance(10_000);
+  await send({ params: { tenant: 'last' } });
+  expect([...breaker.states().keys()]).toEqual(['last']);
+});
+
+test('an attempt that spent its deadline in a queue does not count', async () => {
+  const { send, changes, clock } = setUp([never], { consecutiveFailures: 1 }, { deadline: 1000 });
+  const hold = { admit: () => clock.sleep(990) };
+  expect([await send({ retry: { plugins: [hold] } }), changes]).toEqual(['ETIMEDOUT', []]);
+});
+
+test('a server that is seldom called still trips it, and is probed', async () => {
+  const { send, changes, clock } = setUp([503], { consecutiveFailures: 3 });
+  for (let i = 0; i < 4; i++) await send().then(() => clock.advance(60_000));
+  expect(changes).toEqual(['open', 'half-open', 'open']);
+});

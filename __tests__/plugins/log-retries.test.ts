@@ -1,0 +1,52 @@
+import { circuitBreaker, logRetries, retryCall } from '../../lib/index.js';
+import { failure, install, mocked } from '../support/helpers.js';
+
+function setUp(replies, ...plugins) {
+  const { api } = mocked(replies);
+  const logger = {
+    lines: [],
+    warn(...parts) {
+      this.lines.push(...parts);
+    },
+  };
+  install(api, { retries: 1, plugins: [logRetries(logger), ...plugins] });
+  return { api, lines: logger.lines };
+}
+
+test('a line for each retry and for giving up, without secrets', async () => {
+  const { api, lines } = setUp([[503, {}, 'secret']]);
+  const config = { params: { key: 'secret' }, headers: { Authorization: 'secret' } };
+  await failure(
+    api.put(
+      'http://me:secret@127.0.0.1:9/a\u001b[2J\r\nb;jsessionid=secret?k=secret#secret',
+      'secret',
+      config,
+    ),
+  );
+  expect(lines).toEqual([
+    'PUT http://127.0.0.1:9/a%1B[2Jb failed on attempt 1 (503); retrying in 100 ms',
+    'PUT http://127.0.0.1:9/a%1B[2Jb failed on attempt 2 (503); giving up (retries-exhausted)',
+  ]);
+});
+
+test('nothing for a success, a 404 or a refusal; a line for a POST left alone', async () => {
+  const { api, lines } = setUp([200, 404, 503], circuitBreaker({ consecutiveFailures: 1 }));
+  await api.get('/');
+  await failure(api.get('/'));
+  await failure(api.post('/pay'));
+  await failure(api.get('/'));
+  expect(lines).toEqual([
+    'POST http://127.0.0.1:9/pay failed on attempt 1 (503); giving up (method-not-allowed)',
+  ]);
+});
+
+test("under retryCall, an error's text stays out", async () => {
+  const warn = jest.fn();
+  const error = Object.assign(new Error('secret'), { code: 'a\nb' });
+  await failure(
+    retryCall(() => Promise.reject(error), { retries: 0, plugins: [logRetries({ warn })] }),
+  );
+  expect(warn.mock.calls).toEqual([
+    ['Call failed on attempt 1 (other); giving up (retries-exhausted)'],
+  ]);
+});

@@ -1,0 +1,137 @@
+import { parsePolicy, policyFromEnv } from '../../lib/config/index.js';
+import { rateLimitHeaders } from '../../lib/index.js';
+import { failure, install, mocked } from '../support/helpers.js';
+
+describe('parsePolicy', () => {
+  test('reads every plain option', () => {
+    expect(
+      parsePolicy({
+        retries: 'infinite',
+        statusForcelist: [409, '429', '5XX'],
+        allowedMethods: ['get', 'Post'],
+        errorKinds: ['connect'],
+        wait: ['250ms', '1.5s', 7],
+        respectRetryAfter: 'rateLimitHeaders',
+        maxRetryAfter: '2m',
+        deadline: '1h 30m',
+        interceptors: 'once',
+        idempotencyKey: { header: 'X-Key' },
+        retryUnsent: true,
+      }),
+    ).toEqual({
+      retries: Infinity,
+      statusForcelist: [409, 429, '5xx'],
+      allowedMethods: ['GET', 'POST'],
+      errorKinds: ['connect'],
+      wait: [250, 1500, 7],
+      respectRetryAfter: rateLimitHeaders,
+      maxRetryAfter: 120_000,
+      deadline: 5_400_000,
+      interceptors: 'once',
+      idempotencyKey: { header: 'X-Key' },
+      retryUnsent: true,
+    });
+  });
+
+  test('forgives spelling and keys left empty', () => {
+    expect(parsePolicy({ max_retry_after: ' 1 S ', Retries: '2', wait: null })).toEqual({
+      maxRetryAfter: 1000,
+      retries: 2,
+    });
+  });
+
+  test.each([
+    [{ type: 'fixed', delay: '1s', jitter: ['1s', '3s'] }, 3000],
+    [{ type: 'exponential', initial: '1s', factor: '3', max: '1m', jitter: 'None' }, 9000],
+    [{ Type: 'Linear', initial: 1, step: 2 }, 5],
+    [{ type: 'fibonacci', initial: '1s' }, 2000],
+    [{ type: 'uniform', min: '1s', max: '2s' }, 1500],
+    ['exponential', 900],
+  ])('the third wait of %j is %i', (wait, ms) => {
+    expect(parsePolicy({ wait }).wait({ attempt: 3, random: () => 0.5 })).toBe(ms);
+  });
+
+  test.each([
+    [['retryBudget', { type: 'circuit-breaker', consecutiveFailures: 1, openFor: '1m' }]],
+    [{ retryBudget: null, rateLimit: false, circuitBreaker: { consecutiveFailures: '1' } }],
+  ])('makes plugins from %j', async (plugins) => {
+    const { api } = mocked([503]);
+    const policy = parsePolicy({ plugins });
+    install(api, policy);
+    await failure(api.get('/'));
+    expect([policy.plugins.length, (await failure(api.get('/'))).code]).toEqual([
+      2,
+      'ERR_CIRCUIT_OPEN',
+    ]);
+  });
+
+  test.each([
+    [[], /policy must be a plain object/],
+    [Promise.resolve({}), /policy must be a plain object/],
+    [{ retires: 1 }, /policy.retires is not an option/],
+    [{ onRetry: 'log' }, /policy.onRetry is not an option/],
+    [{ retries: 'three' }, /policy.retries .*got "three"/],
+    [{ retries: 1, RETRIES: 2 }, /policy.RETRIES sets "retries" a second time/],
+    [{ deadline: '1 000' }, /policy.deadline must be a duration/],
+    [{ wait: [1, 'soon'] }, /policy.wait\[1\] /],
+    [{ wait: { type: 'cubic' } }, /policy.wait.type must be one of/],
+    [{ wait: { type: 'fixed' } }, /policy.wait.delay /],
+    [{ wait: { type: 'linear', step: -1 } }, /policy.wait.step /],
+    [{ plugins: ['constructor'] }, /policy.plugins\[0\] must be one of/],
+    [{ plugins: [{ type: 'rateLimit' }] }, /policy.plugins\[0\].perSecond /],
+    [{ plugins: { circuitBreaker: { openFor: 'x' } } }, /policy.plugins.circuitBreaker.openFor /],
+  ])('refuses %j by its path', (data, message) => {
+    expect(() => parsePolicy(data)).toThrow(message);
+  });
+
+  test.each([
+    '{"__proto__":{"polluted":1}}',
+    '{"constructor":{"prototype":{"polluted":1}}}',
+    '{"wait":{"type":"fixed","delay":1,"__proto__":{"polluted":1}}}',
+    '{"plugins":{"__proto__":{"polluted":1}}}',
+  ])('refuses %s', (json) => {
+    expect(() => parsePolicy(JSON.parse(json))).toThrow(/__proto__|constructor/);
+    expect({}.polluted).toBeUndefined();
+  });
+});
+
+describe('policyFromEnv', () => {
+  test.each([
+    [{ RETRY_RETRIES: ' 5\r', PATH: '/bin', RETRY_DEADLINE: '' }, { retries: 5 }],
+    [{ retry_retries: 'Infinite' }, { retries: Infinity }],
+    [{ RETRY_STATUS_FORCELIST: '429, 5XX,\r' }, { statusForcelist: [429, '5xx'] }],
+    [{ RETRY_ALLOWED_METHODS: 'get put' }, { allowedMethods: ['GET', 'PUT'] }],
+    [{ RETRY_ALLOWED_METHODS: 'ALL' }, { allowedMethods: 'all' }],
+    [{ RETRY_ERROR_KINDS: 'none' }, { errorKinds: [] }],
+    [{ RETRY_WAIT: '1.5S,' }, { wait: 1500 }],
+    [{ RETRY_WAIT: '1s,2s' }, { wait: [1000, 2000] }],
+    [{ RETRY_WAIT: '100,200,400' }, { wait: [100, 200, 400] }],
+    [
+      { RETRY_RETRY_UNSENT: 'Yes', RETRY_IDEMPOTENCY_KEY: '0' },
+      { retryUnsent: true, idempotencyKey: false },
+    ],
+  ])('%j', (env, policy) => {
+    expect(policyFromEnv(env)).toEqual(policy);
+  });
+
+  test('takes another prefix, or none', () => {
+    expect(policyFromEnv({ APP_RETRIES: '1', RETRY_RETRIES: '2' }, 'APP_')).toEqual({ retries: 1 });
+    expect(policyFromEnv({ RETRIES: '1', PATH: '/bin' }, '')).toEqual({ retries: 1 });
+  });
+
+  test.each([
+    ['RETRY_RETRIES', '0x10'],
+    ['RETRY_RETRIES', '-1'],
+    ['RETRY_WAIT', '1,5s'],
+    ['RETRY_WAIT', '1s 2s 4s'],
+    ['RETRY_DEADLINE', '30.000'],
+    ['RETRY_ALLOWED_METHODS', 'any'],
+    ['RETRY_WAIT', '1,500'],
+    ['RETRY_STATUS_FORCELIST', '500-504'],
+    ['RETRY_ALLOWED_METHODS', "'GET'"],
+    ['RETRY_RETRY_UNSENT', 'maybe'],
+    ['RETRY_RETIRES', '3'],
+  ])('%s=%s is refused by name', (name, value) => {
+    expect(() => policyFromEnv({ [name]: value })).toThrow(name);
+  });
+});

@@ -1,0 +1,49 @@
+import * as library from '../../lib/index.js';
+import { virtualClock } from '../../lib/testing/index.js';
+import { failure, mocked, times } from '../support/helpers.js';
+
+const { batchPolicy, definePolicy, installRetry, interactivePolicy, servicePolicy } = library;
+
+test('definePolicy merges, checks and freezes, and leaves its layers alone', () => {
+  const [first, second] = [() => 1, () => 2];
+  const base = { retries: 5, statusForcelist: [503], onRetry: first };
+  const policy = definePolicy(base, undefined, { retries: undefined, wait: 1, onRetry: second });
+  expect(policy).toEqual({ retries: 5, statusForcelist: [503], wait: 1, onRetry: [first, second] });
+  expect([policy, policy.statusForcelist, base, base.statusForcelist].map(Object.isFrozen)).toEqual(
+    [true, true, false, false],
+  );
+  expect(() => definePolicy(base, { wait: -1 })).toThrow(/wait/);
+});
+
+test('interactivePolicy takes overrides', () => {
+  expect(interactivePolicy({ retries: 1 })).toEqual({
+    retries: 1,
+    deadline: 10_000,
+    interceptors: 'once',
+  });
+});
+
+test('each servicePolicy has a breaker of its own', async () => {
+  const clock = virtualClock();
+  const [down, other] = [mocked([503]), mocked([200])];
+  for (const { api } of [down, other]) installRetry(api, servicePolicy({ clock }));
+  await times(20, () => down.api.get('/'));
+  expect((await failure(down.api.get('/'))).code).toBe('ERR_CIRCUIT_OPEN');
+  expect((await other.api.get('/')).status).toBe(200);
+});
+
+test('batchPolicy waits out a long rate limit, then backs off to a minute', async () => {
+  const clock = virtualClock();
+  const { api } = mocked([[429, { 'x-ratelimit-reset': '1800' }], 503]);
+  installRetry(api, batchPolicy({ clock }));
+  await failure(api.get('/'));
+  expect(clock.sleeps).toEqual([1_800_000, 1500, 3000, 6000, 12_000, 24_000, 45_000, 45_000]);
+});
+
+test('the main entry exports only what is meant to last', () => {
+  expect(Object.keys(library).sort().join(' ')).toBe(
+    'batchPolicy circuitBreaker concurrencyLimit definePolicy exponential fibonacci fixed ' +
+      'installRetry interactivePolicy linear logRetries rateLimit rateLimitHeaders retryBudget ' +
+      'retryCall retryable servicePolicy sharedCooldown uniform',
+  );
+});

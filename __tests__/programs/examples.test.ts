@@ -1,0 +1,20 @@
+import { runProgram } from '../support/programs.js';
+
+test.each([
+  [
+    'demo.js',
+    /200 on attempt 3[^]*after waiting 1000 ms[^]*drops the connection[^]*200 on attempt 2[^]*method-not-allowed/,
+  ],
+  [
+    'company-preset/services.js',
+    /attempt 3\n.*search gave up: retries-exhausted\nsearch shows no results/,
+  ],
+  ['token-renewal.js', /20 calls succeeded after 1 renewal/],
+  ['polling.js', /done after 4 polls/],
+  ['failover.js', /answered by the standby/],
+  ['upload.js', /(the whole file\n.*){2}201/],
+  ['yaml-policy.js', /200 on attempt 5/],
+  ['prometheus.js', /retry_attempts_total\{http_request_method="GET"\} 3/],
+])('%s', async (file, output) => {
+  expect(await runProgram(`examples/${file}`)).toMatch(output);
+});

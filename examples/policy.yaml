@@ -1,0 +1,11 @@
+retries: 4
+statusForcelist: [429, 5xx]
+deadline: 10s
+wait:
+  type: exponential
+  initial: 20ms
+  max: 1s
+plugins:
+  - retryBudget
+  - type: circuitBreaker
+    openFor: 30s

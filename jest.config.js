@@ -1,0 +1,38 @@
+const project = (displayName, folders, axios = 'axios') => ({
+  displayName,
+  testMatch: folders.map((folder) => `<rootDir>/__tests__/${folder}/*.test.ts`),
+  modulePathIgnorePatterns: ['<rootDir>/dist'],
+  moduleNameMapper: {
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+    ...(axios !== 'axios' && { '^axios$': axios }),
+  },
+  restoreMocks: true,
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      {
+        tsconfig: {
+          target: 'es2022',
+          module: 'commonjs',
+          moduleResolution: 'bundler',
+          isolatedModules: true,
+          rootDir: '.',
+        },
+      },
+    ],
+  },
+});
+
+// Far from UTC, and not by whole hours, so that a date read as local time shows.
+process.env.TZ = 'Asia/Kathmandu';
+
+export default {
+  testTimeout: 30_000,
+  projects: [
+    project('axios-latest', ['requests', 'plugins', 'policy', 'ecosystem', 'programs']),
+    project('axios-1.6', ['requests', 'plugins'], 'axios-1.6'),
+    project('axios-0.27', ['requests', 'plugins'], 'axios-0.27'),
+    project('browser', ['browser']),
+    project('redis', ['redis']),
+  ],
+};
