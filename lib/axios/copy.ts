@@ -6,7 +6,8 @@ export function isData(value: unknown): value is Fields {
   if (!isObject(value)) return false;
   if (Array.isArray(value)) return true;
   let prototype: unknown = Object.getPrototypeOf(value);
-  // The root is not compared with Object.prototype, as it may be another realm's.
+  if (prototype === Object.prototype) return true;
+  // The root may also be another realm's Object.prototype.
   while (prototype && Object.getPrototypeOf(prototype)) {
     if (Reflect.ownKeys(prototype).some((key) => key !== 'constructor')) return false;
     prototype = Object.getPrototypeOf(prototype);
@@ -14,16 +15,35 @@ export function isData(value: unknown): value is Fields {
   return true;
 }
 
+/**
+ * Like `Object.assign`, which is four times as slow on the prototype-less objects that axios makes
+ * its configs of. It also takes what a config that an interceptor has made inherits.
+ */
+export function assignOptions<T extends object>(target: object, config: T): T {
+  const copy = target as T;
+  for (const key in config) copy[key] = config[key];
+  for (const key of Object.getOwnPropertySymbols(config) as (keyof T)[]) copy[key] = config[key];
+  return copy;
+}
+
 /** Copies an object's fields deeply and keeps its class. */
 export function copyFields<T extends object>(source: T, ancestors: unknown[] = []): T {
-  const isList = Array.isArray(source);
-  const copy = (isList ? source.slice() : { ...source }) as Fields;
   ancestors.push(source);
-  for (const key of isList ? source.keys() : Object.keys(copy)) {
-    if (isObject(copy[key])) copy[key] = copyValue(copy[key], ancestors);
-  }
+  const copy = Array.isArray(source)
+    ? source.map((item: unknown) => copyValue(item, ancestors))
+    : copyRecord(source, ancestors);
   ancestors.pop();
-  return Object.setPrototypeOf(copy, Object.getPrototypeOf(source) as object | null) as T;
+  return copy as T;
+}
+
+function copyRecord(source: object, ancestors: unknown[]): unknown {
+  const copy: Fields = { ...source };
+  for (const key in copy) {
+    const value = copy[key];
+    if (isObject(value)) copy[key] = copyValue(value, ancestors);
+  }
+  const prototype = Object.getPrototypeOf(source) as object | null;
+  return prototype === Object.prototype ? copy : Object.setPrototypeOf(copy, prototype);
 }
 
 /**

@@ -7,8 +7,9 @@ import type { Call } from '../core/call.js';
 import { onCancel } from '../core/cancellation.js';
 import { field, ignore, isFunction, isObject, rethrow } from '../core/values.js';
 import { unwrap } from '../core/work.js';
+import { assignOptions } from './copy.js';
 import type { Lending } from './lending.js';
-import { sendExactly, type Instance } from './seam.js';
+import { reissue, replaceConfig, type Instance } from './seam.js';
 import { isStream, responseStream, type AnyStream } from './streams.js';
 import type { RequestConfig } from './types.js';
 
@@ -102,7 +103,7 @@ async function runAdapter(
   changes?: Partial<RequestConfig>,
 ): Promise<AxiosResponse> {
   const { adapter } = config;
-  const inner = { ...config, ...changes };
+  const inner = Object.assign(assignOptions({}, config), changes);
   const reclaim = (holder: unknown) => {
     if (isObject(holder) && holder.config) holder.config = config;
   };
@@ -121,6 +122,8 @@ async function runAdapter(
 
 /** Only the instance's own copy of axios can turn a name such as `'http'` into its adapter. */
 function runNamedAdapter(config: RequestConfig, instance: Instance): Promise<unknown> {
-  const encoded = { ...config, transformRequest: [], transformResponse: [] };
-  return sendExactly(instance, encoded, () => ({ request: [], response: [] })).then(unwrap);
+  return reissue(instance, config, (merged) => {
+    Object.assign(replaceConfig(merged, config), { transformRequest: [], transformResponse: [] });
+    return { request: [], response: [] };
+  }).then(unwrap);
 }

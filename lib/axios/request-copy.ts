@@ -1,5 +1,5 @@
 import { isObject, isRecord, type Fields } from '../core/values.js';
-import { copyFields, copyValue, isData, stillMatches } from './copy.js';
+import { assignOptions, copyFields, copyValue, isData, stillMatches } from './copy.js';
 import { flattenHeaders, getHeader, isMultipart, mentionsHeader, setHeader } from './headers.js';
 import { isNodeForm } from './node-form.js';
 import type { Instance } from './seam.js';
@@ -104,15 +104,14 @@ export class RequestCopy {
   }
 }
 
+const COPIED_APART = ['retry', 'headers', 'params', 'data'];
+
 function copyConfig(config: RequestConfig, deeply: boolean): RequestConfig {
   const source = config as RequestConfig & Fields;
-  // The spread brings symbols along, and the loop whatever an interceptor's config inherits.
-  const copy = { ...source };
-  for (const key in source) {
-    const value = source[key];
+  const copy = assignOptions({}, source);
+  for (const key of deeply ? Object.keys(copy) : []) {
     // Plugins are told apart by identity, and so may be the class instances of other libraries.
-    const isCopied = deeply && isPlain(value) && key !== 'retry' && key !== 'data';
-    copy[key] = isCopied ? copyValue(value) : value;
+    if (isPlain(copy[key]) && !COPIED_APART.includes(key)) copy[key] = copyValue(copy[key]);
   }
   if (isObject(source.headers)) copy.headers = copyFields(source.headers);
   copy.params &&= copyValue<unknown>(source.params);

@@ -16,7 +16,7 @@ import { fallbackResponse, haltError } from './own-outcomes.js';
 import { Pass } from './pass.js';
 import { RequestCopy } from './request-copy.js';
 import { policyForRequest, type RequestPolicy } from './request-policy.js';
-import { sendExactly, type Chain, type Instance, type Interceptor } from './seam.js';
+import { reissue, replaceConfig, type Chain, type Instance, type Interceptor } from './seam.js';
 import { standInChain } from './stand-in.js';
 import { streamsOfBody } from './streams.js';
 import type { RequestConfig } from './types.js';
@@ -104,9 +104,9 @@ export class RequestWork implements Work {
 
   async attempt(): Promise<Outcome> {
     const copy = this.copy as RequestCopy;
-    const settled = await sendExactly(this.instance, copy.config, (config, registered) => {
+    const settled = await reissue(this.instance, copy.config, (config, registered) => {
       const rerun = this.isOnce ? [] : registered.request;
-      this.pass = new Pass(this.call, Object.assign(config, copy.fresh(rerun.length > 0)));
+      this.pass = new Pass(this.call, replaceConfig(config, copy.fresh(rerun.length > 0)));
       // A stream from the factory must be closed even if it never gets as far as the gate.
       if (this.call.policy.body) this.pass.bodyStreams = streamsOfBody(config);
       const interceptors = applicable(rerun, config);
@@ -133,15 +133,11 @@ export class RequestWork implements Work {
   deliver(own: Settled): unknown {
     const { copy } = this;
     if (!copy || this.earlier.length === 0) return unwrap(own);
-    const config = { ...copy.fresh(true), retryState: this.call.state };
-    return sendExactly(this.instance, config, (merged, registered) =>
-      standInChain(
-        merged,
-        registered.request,
-        this.withinDeadline(this.stillEarlier(registered)),
-        own,
-      ),
-    ).then(unwrap);
+    return reissue(this.instance, copy.config, (config, registered) => {
+      replaceConfig(config, copy.fresh(true)).retryState = this.call.state;
+      const earlier = this.withinDeadline(this.stillEarlier(registered));
+      return standInChain(config, registered.request, earlier, own);
+    }).then(unwrap);
   }
 
   private attemptChain(

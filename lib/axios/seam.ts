@@ -7,6 +7,7 @@
 import type { AxiosInstance } from 'axios';
 import type { Fields } from '../core/values.js';
 import type { Settled } from '../core/work.js';
+import { assignOptions } from './copy.js';
 import type { RequestConfig } from './types.js';
 
 export type Handler = (value: unknown) => unknown;
@@ -61,10 +62,16 @@ export const onSettled = (handle: (settled: Settled) => unknown): Interceptor =>
   rejected: (value) => handle({ rejected: true, value }),
 });
 
-/** Sends `config` through the instance exactly as it is, on a chain that `build` chooses. */
-export function sendExactly(
+/** Replaces all that axios has merged: the defaults would bring back a header deleted on purpose. */
+export function replaceConfig(merged: RequestConfig, config: RequestConfig): RequestConfig {
+  for (const key in merged) if (!(key in config)) Reflect.deleteProperty(merged, key);
+  return assignOptions(merged, config);
+}
+
+/** Sends a request through the instance on a chain that `build` chooses. It must `replaceConfig`. */
+export function reissue(
   instance: Instance,
-  config: RequestConfig,
+  { url, method }: RequestConfig,
   build: ChainBuilder,
 ): Promise<Settled> {
   // A call that is under way outlives `uninstall`.
@@ -76,12 +83,10 @@ export function sendExactly(
       return settled.value;
     });
     const ownBuilder: ChainBuilder = (merged, registered) => {
-      // Merging with the defaults again would bring back, say, a header deleted on purpose.
-      for (const key in merged) if (!(key in config)) Reflect.deleteProperty(merged, key);
-      const { request, response } = build(Object.assign(merged, config), registered);
+      const { request, response } = build(merged, registered);
       return { request, response: [...response, report] };
     };
-    const outline = { url: config.url, method: config.method, [OWN_BUILDER]: ownBuilder };
+    const outline = { url, method, [OWN_BUILDER]: ownBuilder };
     instance.request(outline).catch(reject);
   }).finally(() => seam.release());
 }

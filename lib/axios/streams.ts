@@ -24,6 +24,7 @@ export const isModel = (value: unknown): value is object =>
 /** The streams in a request's body. Its fields are searched if it is a form, or if `always`. */
 export function streamsOfBody(config: RequestConfig, always = false): object[] {
   const body: unknown = config.data;
+  if (!isObject(body)) return [];
   if (isMultipart(config)) return streamsIn(isModel(body) ? { ...body } : body, new Set());
   return streamsIn(body, always ? new Set() : undefined);
 }

@@ -1,4 +1,5 @@
 import { Bounds } from './bounds.js';
+import { systemClock } from './clock.js';
 import { observe } from './observe.js';
 import type { AttemptEnd, Permit, PluginCall } from './plugin.js';
 import type { ObserverName, Policy } from './policy.js';
@@ -12,6 +13,8 @@ import type {
 } from './types.js';
 import { field } from './values.js';
 import type { Facts, Outcome } from './work.js';
+
+type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 const HISTORY_LENGTH = 10;
 
@@ -96,11 +99,9 @@ export class Call<P extends Policy = Policy> implements PluginCall {
 
   recordFailure({ facts: { kind = 'other', error }, status }: Outcome): void {
     const code = field(error, 'code');
-    const record: FailureRecord = {
-      kind,
-      ...(status && { status }),
-      ...(typeof code === 'string' && { code }),
-    };
+    const record: Writable<FailureRecord> = { kind };
+    if (status) record.status = status;
+    if (typeof code === 'string') record.code = code;
     this.state.history = [...this.state.history.slice(1 - HISTORY_LENGTH), record];
   }
 
@@ -117,7 +118,9 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     const from = clock.now();
     let waited = delay;
     try {
-      await bounds.run(() => clock.sleep(delay, bounds.signal), false);
+      // A signal is slow to make, and our own clock can do without one.
+      const needsSignal = bounds.sources.length > 0 || clock !== systemClock;
+      await bounds.run(() => clock.sleep(delay, needsSignal ? bounds.signal : undefined), false);
     } catch (error) {
       waited = Math.min(delay, clock.now() - from);
       throw error;

@@ -10,12 +10,14 @@ export async function decide(
   outcome: Outcome,
 ): Promise<GiveUpReason | number> {
   const { bounds, policy, state } = call;
+  const { retryIf, stopIf } = policy;
   const { facts, listed } = outcome;
 
   if (facts.kind === 'canceled' || (bounds.canceledBy && !listed)) return 'canceled';
   if (bounds.halt) return bounds.halt.reason;
+  if (bounds.canceledBy) throw bounds.cut();
 
-  const retryable = (await bounds.run(() => policy.retryIf?.(call.context(facts)))) ?? listed;
+  const retryable = (retryIf && (await bounds.run(() => retryIf(call.context(facts))))) ?? listed;
   // A function's errors have no status or code to go by, so only now is it known which count.
   call.attemptEnded(outcome, retryable);
   if (!retryable) return 'not-retryable';
@@ -28,13 +30,14 @@ export async function decide(
   if ((facts.retryAfter ?? 0) > policy.maxRetryAfter) return 'retry-after-too-long';
   const delay = facts.retryAfter ?? plannedWait(call, facts);
   if (delay >= bounds.remaining) return 'deadline';
-  const stopped = await bounds.run(() => policy.stopIf?.(call.context(facts, { delay })));
+  const stopped = stopIf && (await bounds.run(() => stopIf(call.context(facts, { delay }))));
   return stopped ? 'stopped' : delay;
 }
 
 function plannedWait(call: Call, facts: Facts): number {
-  const steps = [call.policy.wait].flat();
-  const step = steps[Math.min(call.state.attempt, steps.length) - 1];
+  const { wait } = call.policy;
+  const step =
+    typeof wait === 'object' ? wait[Math.min(call.state.attempt, wait.length) - 1] : wait;
   const delay = typeof step === 'function' ? step(call.context(facts)) : step;
   if (isDuration(delay)) return delay;
   throw Object.assign(invalid('the result of wait', DURATION[1], delay), { cause: facts.error });
