@@ -1,0 +1,60 @@
+// Makes the calls with one subject, prints how each ended, and then must exit by itself.
+import http from 'node:http';
+import { Readable } from 'node:stream';
+import { isDeepStrictEqual } from 'node:util';
+import { isRetryableError } from 'axios-retry';
+import { OURS, client } from '../support/subjects.js';
+import { runCalls } from '../support/tools.js';
+import { bodyOf, kindOf, payloadOf } from './calls.js';
+
+const CALLS_AT_ONCE = 200;
+const UNSETTLED_AFTER = 30_000;
+
+const { subject, baseURL, calls, seed } = JSON.parse(process.argv[2]);
+const defaults = {
+  baseURL,
+  timeout: 1000,
+  httpAgent: new http.Agent({ keepAlive: true }),
+  // Without this, axios-retry spends one timeout on all attempts together.
+  'axios-retry': { shouldResetTimeout: true },
+};
+const [api, unwrapping] = [0, 1].map(() => client(subject, defaults, { retries: 5, wait: 100 }));
+unwrapping.interceptors.response.use((response) => response.data);
+
+// The peers make no keys, so their caller makes one and allows the POST.
+const keyed = (id) =>
+  subject === OURS
+    ? { retry: { idempotencyKey: true } }
+    : {
+        headers: { 'Idempotency-Key': `key-${id}` },
+        'axios-retry': { retryCondition: isRetryableError },
+        raxConfig: { httpMethodsToRetry: ['POST'] },
+      };
+
+const streamOf = (id) => Readable.from([Buffer.from(bodyOf(seed, id))]);
+const dataOf = (response) => response.data;
+
+const SENDERS = {
+  get: (id) => api.get(`/${id}`).then(dataOf),
+  'unwrapped-get': (id) => unwrapping.get(`/${id}`),
+  put: (id) => api.put(`/${id}`, payloadOf(id)).then(dataOf),
+  post: (id) => api.post(`/${id}`, payloadOf(id)).then(dataOf),
+  'keyed-post': (id) => api.post(`/${id}`, payloadOf(id), keyed(id)).then(dataOf),
+  stream: (id) => api.put(`/${id}`, streamOf(id)).then(dataOf),
+  'remade-stream': (id) =>
+    api.put(`/${id}`, streamOf(id), { retry: { body: () => streamOf(id) } }).then(dataOf),
+};
+
+const endings = [];
+await runCalls(calls, CALLS_AT_ONCE, async (id) => {
+  let timer;
+  endings[id] = await Promise.race([
+    SENDERS[kindOf(seed, id)](id).then(
+      (data) => (isDeepStrictEqual(data, payloadOf(id)) ? 'right' : 'wrong'),
+      () => 'failed',
+    ),
+    new Promise((resolve) => (timer = setTimeout(resolve, UNSETTLED_AFTER, 'unsettled'))),
+  ]);
+  clearTimeout(timer);
+});
+console.log(JSON.stringify(endings));

@@ -1,0 +1,100 @@
+// One case of scale.js, in a process of its own so that the heap is its alone. Prints its figures.
+import { setTimeout as sleep, setImmediate as nextTurn } from 'node:timers/promises';
+import * as retry from 'axios-retry-policy';
+import { OURS, client, withoutIo } from './subjects.js';
+import { runCalls } from './tools.js';
+
+const [name, subject, countText] = process.argv.slice(2);
+const count = Number(countText);
+
+function heapInMb() {
+  globalThis.gc();
+  return process.memoryUsage().heapUsed / 1e6;
+}
+
+/** Time and heap for `calls` that pile up until `release`. The time leaves out the heap readings. */
+async function pileUp(api, hasPiledUp, release) {
+  const before = heapInMb();
+  let started = performance.now();
+  const done = runCalls(count, count, () => api.get('/'));
+  while (!hasPiledUp()) await nextTurn();
+  await nextTurn();
+  let ms = performance.now() - started;
+  const peak = heapInMb() - before;
+  started = performance.now();
+  release();
+  if ((await done) !== count) throw new Error('some calls failed');
+  ms += performance.now() - started;
+  await nextTurn();
+  return { ms, peak, after: heapInMb() - before };
+}
+
+const CASES = {
+  async attempts() {
+    globalThis.setTimeout = (wake) => setImmediate(wake);
+    const warmUp = 5000;
+    const readings = [];
+    let attempts = 0;
+    const statusOf = () => {
+      attempts += 1;
+      if (attempts === warmUp || attempts === warmUp + count) readings.push(heapInMb());
+      return readings.length < 2 ? 503 : 200;
+    };
+    await client(subject, withoutIo(statusOf), { retries: 2 * count, wait: 1 }).get('/');
+    return { peak: readings[1] - readings[0] };
+  },
+
+  waiting() {
+    const waits = [];
+    globalThis.setTimeout = (wake) => void waits.push(wake);
+    let attempts = 0;
+    const api = client(
+      subject,
+      withoutIo(() => (++attempts > count ? 200 : 503)),
+      { wait: 1000 },
+    );
+    return pileUp(
+      api,
+      () => waits.length === count,
+      () => waits.splice(0).forEach((wake) => wake()),
+    );
+  },
+
+  queued() {
+    const { baseURL, adapter } = withoutIo();
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    const held = (config) => released.then(() => adapter(config));
+    const api = client(
+      OURS,
+      { baseURL, adapter: held },
+      { plugins: [retry.concurrencyLimit({ max: 10 })] },
+    );
+    return pileUp(api, () => true, release);
+  },
+
+  async origins() {
+    const window = 10_000;
+    const plugins = [
+      retry.retryBudget({ window }),
+      retry.circuitBreaker({ window }),
+      retry.sharedCooldown(),
+      retry.concurrencyLimit({ max: 10 }),
+      retry.rateLimit({ perSecond: 10 }),
+    ];
+    const api = client(OURS, withoutIo(), { plugins });
+    const before = heapInMb();
+    const started = performance.now();
+    // The adapter does no I/O, so these names are never looked up.
+    await runCalls(count, 100, (id) => api.get(`http://host-${id}.invalid/`));
+    const ms = performance.now() - started;
+    const peak = heapInMb() - before;
+    await sleep(window + 1500);
+    const after = heapInMb() - before;
+    // Using the instance here keeps it, and so its plugins, from being collected before the reading.
+    await api.get('/');
+    return { ms, peak, after };
+  },
+};
+
+console.log(JSON.stringify(await CASES[name]()));

@@ -1,0 +1,40 @@
+import axios from 'axios';
+import axiosRetry, { retryAfter } from 'axios-retry';
+import { installRetry } from 'axios-retry-policy';
+import { attach } from 'retry-axios';
+
+export const OURS = 'axios-retry-policy';
+export const PLUGINS = [OURS, 'axios-retry', 'retry-axios'];
+
+// Each gets the same count and fixed wait, and otherwise keeps its defaults.
+const INSTALLERS = {
+  bare: () => {},
+  [OURS]: installRetry,
+  'axios-retry': (api, { retries, wait }) =>
+    axiosRetry(api, {
+      retries,
+      retryDelay: (_, error) => Math.max(wait, retryAfter(error)),
+    }),
+  'retry-axios': (api, { retries, wait }) => {
+    api.defaults.raxConfig = { retry: retries, retryDelay: wait, backoffType: 'static' };
+    attach(api);
+  },
+};
+
+/** An instance with the subject installed. Only ours reads more of `policy` than count and wait. */
+export function client(subject, defaults, policy = {}) {
+  const api = axios.create({ proxy: false, ...defaults });
+  INSTALLERS[subject](api, { retries: 3, wait: 0, ...policy });
+  return api;
+}
+
+/** Defaults for an adapter that does no I/O and answers with `statusOf(config)`. */
+export const withoutIo = (statusOf = () => 200) => ({
+  baseURL: 'http://127.0.0.1:9',
+  async adapter(config) {
+    const response = { status: statusOf(config), headers: {}, data: '{"ok":true}', config };
+    if (response.status === 200) return response;
+    const message = `Request failed with status code ${response.status}`;
+    throw new axios.AxiosError(message, 'ERR_BAD_RESPONSE', config, {}, response);
+  },
+});
