@@ -8,7 +8,7 @@ const FILE = 'docs/outage.svg';
 const SECONDS = 24;
 const DOWN = [3, 18];
 const TOP_RATE = 500;
-const PLOT = { left: 56, right: 704, top: 84, bottom: 320 };
+const PLOT = { left: 56, right: 696, top: 84, bottom: 320 };
 
 const SERIES = [
   ['axios-retry', '#c2410c', 'axios-retry', []],

@@ -53,8 +53,7 @@ export function guardAdapter(
     let isHeld = true;
     // Until the adapter has it, nobody else listens to a body stream, and its error would be fatal.
     const onBodyEnd = (cause?: unknown) => {
-      if (!isHeld) return;
-      isHeld = false;
+      if (!isHeld || call.bounds.halt) return;
       const { message = 'the request body was closed unsent', code } = (cause ?? {}) as BodyError;
       call.bounds.stop({ reason: 'not-retryable', message, code, cause });
     };

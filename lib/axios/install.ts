@@ -24,7 +24,7 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
   // This interceptor marks our place. In each chain, one bound to that call stands in for it.
   const marker = (error: unknown) => Promise.reject(error);
   const responses = instance.interceptors.response;
-  const id = responses.use((response) => response, marker);
+  const id = responses.use(undefined, marker);
 
   const build: ChainBuilder = (config, registered) => {
     const place = registered.response.findIndex(({ rejected }) => rejected === marker);

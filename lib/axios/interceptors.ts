@@ -1,5 +1,5 @@
 // The user's interceptors, fitted into the chain of one attempt.
-import { isThenable, rethrow } from '../core/values.js';
+import { isThenable } from '../core/values.js';
 import type { Handler, Interceptor } from './seam.js';
 import type { RequestConfig } from './types.js';
 
@@ -41,35 +41,6 @@ export function endingIn(gate: Interceptor & { fulfilled: Handler }, interceptor
     },
   };
   return [end, ...interceptors, end];
-}
-
-/**
- * For a synchronous chain. When an interceptor throws there, axios calls its `rejected`, skips the
- * rest, and dispatches the config that it was given. So that config is shown to `onHandled`, or,
- * if the error was not handled, to `onFailed`.
- */
-export function catching(
-  one: Interceptor,
-  onHandled: (config: RequestConfig) => unknown,
-  onFailed: (config: RequestConfig, error: unknown) => void,
-): Interceptor {
-  let given: RequestConfig;
-  return {
-    ...one,
-    fulfilled(config) {
-      given = config as RequestConfig;
-      return one.fulfilled ? one.fulfilled.call(undefined, config) : config;
-    },
-    rejected(thrown) {
-      try {
-        const handled = (one.rejected ?? rethrow).call(this, thrown);
-        onHandled(given);
-        return handled;
-      } catch (error) {
-        return onFailed(given, error);
-      }
-    },
-  };
 }
 
 /** Lets `watch` see each value that the interceptor is handed. */

@@ -1,7 +1,7 @@
 import { COUNT, check } from '../core/check.js';
 import { DEFAULT_POLICY, addLayer } from '../core/layers.js';
 import type { HttpOptions, Policy } from '../core/policy.js';
-import { isRecord } from '../core/values.js';
+import { field, isRecord } from '../core/values.js';
 import { IDEMPOTENT_METHODS } from '../http/methods.js';
 import { TRANSIENT_STATUSES } from '../http/statuses.js';
 import type { RetryPolicy } from './types.js';
@@ -11,7 +11,10 @@ export type RequestPolicy = Policy &
   HttpOptions &
   Required<
     Pick<RetryPolicy, 'statusForcelist' | 'allowedMethods' | 'errorKinds' | 'respectRetryAfter'>
-  >;
+  > & {
+    /** Whether `fallback` is the request's own. */
+    isFallbackOwn?: boolean;
+  };
 
 export function installedPolicy(policy: unknown): RequestPolicy {
   const defaults: RequestPolicy = {
@@ -38,6 +41,9 @@ export function policyForRequest(
     requestLayer,
     'retry',
   );
+  const fallback = field(requestLayer, 'fallback');
+  if (fallback && fallback !== field(instanceLayer, 'fallback'))
+    return { ...policy, isFallbackOwn: true };
   // Only the topmost `false` counts: any layer above one undoes it.
   return (requestLayer ?? instanceLayer) === false ? { ...policy, retries: 0 } : policy;
 }

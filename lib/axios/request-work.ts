@@ -3,17 +3,17 @@ import { Call } from '../core/call.js';
 import { isCanceled, type CancelSource } from '../core/cancellation.js';
 import { settleCall } from '../core/loop.js';
 import type { BaseContext, GiveUpReason, RetryStats, WithReason } from '../core/types.js';
-import { field, isObject, type Fields } from '../core/values.js';
 import { unwrap, type Outcome, type Settled, type Work } from '../core/work.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
-import { requestsWithinDeadline, responsesWithinDeadline } from './deadline.js';
+import { responsesWithinDeadline } from './deadline.js';
 import { failDispatch } from './dispatch.js';
 import { cancelSourcesOf, neverLeft } from './failures.js';
 import { Gate } from './gate.js';
 import { takesKey } from './idempotency.js';
-import { applicable, catching, endingIn } from './interceptors.js';
+import { applicable } from './interceptors.js';
 import { fallbackResponse, haltError } from './own-outcomes.js';
 import { Pass } from './pass.js';
+import { requestChain } from './request-chain.js';
 import { RequestCopy } from './request-copy.js';
 import { policyForRequest, type RequestPolicy } from './request-policy.js';
 import { reissue, replaceConfig, type Chain, type Instance, type Interceptor } from './seam.js';
@@ -28,7 +28,6 @@ export class RequestWork implements Work {
   private readonly callersSources: CancelSource[];
   private readonly isOnce: boolean;
   private requestLayer: unknown;
-  private hasOwnFallback = false;
   private pass: Pass;
   /** Taken before the request interceptors if they rerun, and otherwise after them. */
   private copy?: RequestCopy;
@@ -120,10 +119,10 @@ export class RequestWork implements Work {
   }
 
   async fallback(context: WithReason<BaseContext>): Promise<Settled | undefined> {
-    const { fallback } = this.call.policy;
+    const { fallback, isFallbackOwn } = this.call.policy;
     const { config } = this.pass;
     // A fallback that was written for reads must not hide a write that was lost.
-    if (!this.hasOwnFallback && !listsMethod(READ_METHODS, config.method)) return undefined;
+    if (!isFallbackOwn && !listsMethod(READ_METHODS, config.method)) return undefined;
     const answer = await fallback?.(context);
     if (answer === undefined) return undefined;
     config.retryState = this.call.state;
@@ -155,24 +154,12 @@ export class RequestWork implements Work {
       );
       return end(outcome);
     });
-    if (interceptors.length === 0) {
-      this.openGate(pass.config, this.copy?.encodedBody);
-      return { request: [], response };
+    if (interceptors.length > 0) {
+      const request = requestChain(call, pass.lending, interceptors, (made) => this.openGate(made));
+      return { request, response };
     }
-
-    const gate = (config: unknown) =>
-      // An interceptor that returns no config is left for axios to complain about.
-      isObject(config)
-        ? this.openGate(
-            (Object.isExtensible(config) ? config : { ...config }) as Fields & RequestConfig,
-          )
-        : config;
-    const fail = (config: RequestConfig, error: unknown) =>
-      failDispatch(config, pass.lending, error);
-    const fitted = interceptors.every((one) => one.synchronous)
-      ? interceptors.map((one) => catching(one, gate, fail))
-      : requestsWithinDeadline(call, interceptors);
-    return { request: endingIn({ fulfilled: gate, synchronous: true }, fitted), response };
+    this.openGate(pass.config, this.copy?.encodedBody);
+    return { request: [], response };
   }
 
   private openGate(config: RequestConfig, encodedBody?: string): RequestConfig {
@@ -193,13 +180,9 @@ export class RequestWork implements Work {
     return config;
   }
 
-  private policyFor(config: RequestConfig): RequestPolicy {
-    const instanceLayer = this.instance.defaults.retry;
-    const fallback = field(config.retry, 'fallback');
-    this.requestLayer = config.retry;
-    // axios has merged the instance's options into the request's.
-    this.hasOwnFallback = !!fallback && fallback !== field(instanceLayer, 'fallback');
-    return policyForRequest(this.installed, instanceLayer, config.retry);
+  private policyFor({ retry }: RequestConfig): RequestPolicy {
+    this.requestLayer = retry;
+    return policyForRequest(this.installed, this.instance.defaults.retry, retry);
   }
 
   private copyOf(config: RequestConfig, hasInterceptors: boolean): RequestCopy {

@@ -4,7 +4,6 @@
 // `forEach`, showing each one's `runWhen` the untouched config, and then the response interceptors.
 // Wrapping the two `forEach` methods lets a builder see that config and choose the chain for this
 // one request. The registered interceptors and their ids are never touched.
-import type { AxiosInstance } from 'axios';
 import type { Fields } from '../core/values.js';
 import type { Settled } from '../core/work.js';
 import { assignOptions } from './copy.js';
@@ -27,7 +26,15 @@ export interface Chain {
 
 export type ChainBuilder = (config: RequestConfig, registered: Chain) => Chain;
 
-export type Instance = Pick<AxiosInstance, 'defaults' | 'interceptors' | 'request'>;
+/** An axios instance. Told by shape, as axios's ESM and CommonJS types reject each other's. */
+export interface Instance {
+  defaults: { headers?: unknown; retry?: unknown };
+  interceptors: {
+    request: object;
+    response: { use(fulfilled: undefined, rejected: Handler): number; eject(id: number): void };
+  };
+  request(config: object): Promise<unknown>;
+}
 
 type Visit = (interceptor: Interceptor) => void;
 
@@ -36,7 +43,7 @@ interface Manager {
   [SEAM]?: Seam;
 }
 
-export interface Seam {
+interface Seam {
   /** Builds the chain of every request that does not bring a builder of its own. */
   owner?: { build: ChainBuilder; uninstall(): void };
   holders: number;

@@ -22,7 +22,7 @@ export interface Limiter {
 }
 
 /** How many attempts may go now, and if not all, how many ms to stay away. */
-export interface Grant {
+interface Grant {
   count: number;
   wait: number;
 }

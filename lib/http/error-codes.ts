@@ -14,7 +14,7 @@ const OPAQUE_NETWORK_ERROR =
   /^(network ?error|network request failed|failed to fetch|load failed|error in \w+ stream|the network connection was lost)/i;
 
 /** The error and its causes, outermost first. */
-export function causesOf(error: unknown): Fields[] {
+function causesOf(error: unknown): Fields[] {
   const causes = [];
   for (let link = error; isObject(link) && causes.length < MOST_CAUSES; link = link.cause) {
     causes.push(link);
