@@ -1,0 +1,85 @@
+// Checks the package as users get it: packed or from git, installed outside the checkout.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+
+const root = process.cwd();
+const scratch = mkdtempSync(path.join(tmpdir(), 'axios-retry-policy-'));
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: 'inherit' });
+const tool = (name) => path.join(root, 'node_modules/.bin', name);
+
+const RETRY_ONCE = `
+  const statuses = [503, 200];
+  const server = http.createServer((_, response) => response.writeHead(statuses.shift()).end());
+  server.listen(0, '127.0.0.1', async () => {
+    const api = axios.create({ baseURL: 'http://127.0.0.1:' + server.address().port, proxy: false });
+    installRetry(api, definePolicy(parsePolicy({ retries: 1 }), { clock: virtualClock() }));
+    console.log((await api.get('/')).config.retryState.attempt);
+    server.close().closeAllConnections();
+  });
+`;
+const IMPORTS = {
+  http: 'node:http',
+  axios: 'axios',
+  '{ definePolicy, installRetry }': 'axios-retry-policy',
+  '{ parsePolicy }': 'axios-retry-policy/config',
+  '{ virtualClock }': 'axios-retry-policy/testing',
+};
+const SYNTAXES = {
+  mjs: ([names, from]) => `import ${names} from '${from}';`,
+  cjs: ([names, from]) => `const ${names} = require('${from}');`,
+};
+
+function checkInstalled(name, source, axios) {
+  const app = path.join(scratch, name);
+  mkdirSync(app);
+  writeFileSync(path.join(app, 'package.json'), '{ "private": true }');
+  run(app, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', source, axios);
+
+  for (const [extension, importLine] of Object.entries(SYNTAXES)) {
+    const file = path.join(app, `app.${extension}`);
+    writeFileSync(file, Object.entries(IMPORTS).map(importLine).join('\n') + RETRY_ONCE);
+    const attempts = execFileSync(process.execPath, [file], { encoding: 'utf8', timeout: 20_000 });
+    assert.equal(attempts.trim(), '2', `${name} under ${extension}`);
+  }
+
+  // axios 0.27 declares an ES default export in a CommonJS file, which only CommonJS code can use.
+  const extensions = axios.includes('@0.') ? ['cts'] : ['mts', 'cts'];
+  const resolutions = [
+    ...extensions.map((extension) => [extension, 'node16', 'node16']),
+    ['ts', 'esnext', 'bundler'],
+  ];
+  for (const [extension, module, resolution] of resolutions) {
+    const file = `types.${extension}`;
+    copyFileSync(path.join(root, '__tests__/fixtures/consumer-types.ts'), path.join(app, file));
+    run(
+      app,
+      tool('tsc'),
+      file,
+      '--noEmit',
+      '--strict',
+      '--target',
+      'es2022',
+      '--module',
+      module,
+      '--moduleResolution',
+      resolution,
+    );
+  }
+  console.log(`${name} with ${axios}: retries under import and require, and its types hold`);
+}
+
+try {
+  run(root, 'npm', 'pack', '--loglevel=error', '--pack-destination', scratch);
+  const tarball = path.join(scratch, readdirSync(scratch)[0]);
+  run(root, tool('publint'), 'run', tarball, '--strict');
+  run(root, tool('attw'), tarball, '--format', 'table-flipped');
+  checkInstalled('tarball', tarball, 'axios@1');
+  checkInstalled('tarball-oldest', tarball, 'axios@0.27.2');
+  checkInstalled('git', `git+${pathToFileURL(root)}`, 'axios@1.6.8');
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
