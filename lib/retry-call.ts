@@ -30,6 +30,9 @@ export interface CallPolicy<T = unknown>
   signal?: AbortSignal;
 }
 
+/** The indexing is `NoInfer` for TypeScript before 5.4: only the function says what `T` is. */
+type PolicyFor<T> = CallPolicy<[T][T extends unknown ? 0 : never]> | PresetMark;
+
 /** Checks the policy once, and returns the function that runs a call under it. */
 function runnerFor(options: unknown) {
   check('policy', options, [isRecord, 'an object']);
@@ -55,7 +58,7 @@ function runnerFor(options: unknown) {
  */
 export async function retryCall<T>(
   fn: (attempt: CallAttempt) => Awaitable<T>,
-  policy: CallPolicy<T> | PresetMark = {},
+  policy: PolicyFor<T> = {},
 ): Promise<T> {
   check('fn', fn, FUNCTION);
   return (await runnerFor(policy)(fn)) as T;
@@ -64,7 +67,7 @@ export async function retryCall<T>(
 /** Wraps `fn` so that each call of it is a `retryCall`, with the same arguments and `this`. */
 export function retryable<This, Args extends unknown[], Result>(
   fn: (this: This, ...args: Args) => Result,
-  policy: CallPolicy<Awaited<Result>> | PresetMark = {},
+  policy: PolicyFor<Awaited<Result>> = {},
 ): (this: This, ...args: Args) => Promise<Awaited<Result>> {
   check('fn', fn, FUNCTION);
   const run = runnerFor(policy);
