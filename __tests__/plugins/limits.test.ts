@@ -193,7 +193,7 @@ describe('sharedCooldown', () => {
     const inFlightAfter = async (ms) => (await jest.advanceTimersByTimeAsync(ms), sent.length - 1);
     expect([
       await inFlightAfter(1000),
-      await inFlightAfter(10_000),
+      await inFlightAfter(2000),
       await inFlightAfter(2000),
     ]).toEqual([3, 10, 40]);
   });

@@ -367,3 +367,57 @@ if (isLatestAxios) {
     expect(sent.map((config) => config[skipAuth])).toEqual([true, true]);
   });
 }
+
+describe("an earlier interceptor that edits the error's config", () => {
+  const editing = (api, edit) =>
+    api.interceptors.response.use(null, (error) => (edit(error.config), Promise.reject(error)));
+
+  test('does not get a POST resent', async () => {
+    const { api, sent } = mocked([503]);
+    editing(api, (config) => (config.method = 'get'));
+    install(api);
+    expect([await reasonOf(api.post('/')), sent.length]).toEqual(['method-not-allowed', 1]);
+  });
+
+  test('does not change the retry', async () => {
+    const { api, hits } = await serve([503, 503, 200]);
+    editing(api, (config) => ((config.auth.password = '***'), delete config.headers));
+    install(api);
+    await api.put('/', { a: 1 }, { auth: { username: 'me', password: 'pw' } });
+    expect(hits).toEqual(Array(3).fill(hits[0]));
+  });
+});
+
+test("an adapter that fails with another request's error does not get a POST resent", async () => {
+  const inner = mocked([503]);
+  const { api } = mocked([], {});
+  install(api);
+  expect(await reasonOf(api.post('/', {}, { adapter: () => inner.api.get('/') }))).toBe(
+    'method-not-allowed',
+  );
+});
+
+test.each([
+  ['a fallback waits for a slow', 300, { fallback: () => ({}), retries: 0 }, 'mark 2'],
+  ['a cancelled wait steps over a stalled', 60_000, { wait: 60_000 }, 'mark 1'],
+])('%s request interceptor, whose partner finds its mark', async (_, ms, policy, expected) => {
+  const { api } = mocked([503]);
+  let runs = 0;
+  api.interceptors.request.use(async (config) => {
+    if (++runs > 1) await new Promise((resolve) => setTimeout(resolve, ms).unref());
+    return { ...config, meta: { runs } };
+  });
+  const partner = ({ config }) => `mark ${config.meta.runs}`;
+  api.interceptors.response.use(partner, partner);
+  const controller = new AbortController();
+  installRetry(api, { ...policy, onRetry: () => controller.abort() });
+  expect(await api.get('/', { signal: controller.signal })).toBe(expected);
+});
+
+test('a request interceptor that returns nothing is named as the cause', async () => {
+  const { api } = mocked([200]);
+  const handle = install(api);
+  api.interceptors.request.use(() => {}, null, { synchronous: true });
+  expect((await failure(api.get('/'))).message).toMatch(/request interceptor must be a config/);
+  expect(handle.stats().failed).toBe(1);
+});

@@ -52,12 +52,12 @@ export class Gate {
   private watchEncoding(pass: Pass): void {
     const { policy } = this.call;
     const { config } = pass;
-    const isKeyed = takesKey(config, policy);
+    const isKeyed = takesKey(config.method, policy);
     if (!isKeyed && !isObject(config.data) && isStock(config.transformRequest)) return;
     // Set before the transforms, which may sign it, and pinned after them, as they may replace it.
     if (isKeyed) applyKey(config, policy, this.pinnedKey);
     watchRequestTransforms(config, pass.lending, (body, encoded) => {
-      pass.sentBody = body;
+      pass.sent.body = body;
       if (isKeyed) this.pinnedKey = applyKey(encoded, policy, this.pinnedKey);
     });
   }

@@ -7,8 +7,8 @@ import { getHeader, setHeader } from './headers.js';
 import type { RequestPolicy } from './request-policy.js';
 import type { RequestConfig } from './types.js';
 
-export const takesKey = (config: RequestConfig, policy: RequestPolicy): boolean =>
-  !!policy.idempotencyKey && listsMethod(KEYED_METHODS, config.method);
+export const takesKey = (method: string | undefined, policy: RequestPolicy): boolean =>
+  !!policy.idempotencyKey && listsMethod(KEYED_METHODS, method);
 
 /** Sets the request's key and returns it: the one sent before, or else its own, or a new one. */
 export function applyKey(config: RequestConfig, policy: RequestPolicy, pinned: unknown): unknown {

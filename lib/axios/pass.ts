@@ -6,6 +6,7 @@ import type { RetryState } from '../core/types.js';
 import { field, isObject } from '../core/values.js';
 import { unwrap, type Outcome, type Settled } from '../core/work.js';
 import { isCancel } from './failures.js';
+import { getHeader } from './headers.js';
 import { watched } from './interceptors.js';
 import { Lending } from './lending.js';
 import { isRescue, isTransient, otherFailure, readOutcome } from './outcomes.js';
@@ -21,8 +22,8 @@ export class Pass {
   reachedGate = false;
   /** The streams in the body that was sent. */
   bodyStreams: object[] = [];
-  /** The body as it left `transformRequest`. */
-  sentBody: unknown;
+  /** The request as it left, noted before a response interceptor can edit `error.config`. */
+  readonly sent: { method?: string; body?: unknown; contentType?: unknown } = {};
   /** The response before `transformResponse`, where that might throw. */
   unparsedResponse?: AxiosResponse;
   outcome?: Outcome;
@@ -80,6 +81,9 @@ export class Pass {
 
   private note(raw: Settled): Outcome {
     const outcome = (this.outcome = this.read(raw));
+    const { config, sent } = this;
+    sent.method = config.method;
+    if (sent.body) sent.contentType = getHeader(config, 'Content-Type');
     this.call.attemptEnded(outcome, isTransient(outcome));
     return outcome;
   }
@@ -92,7 +96,9 @@ export class Pass {
     const isOurs = this.reachedGate || carried?.retryState === this.state;
 
     if (this.reachedGate && isObject(carried) && !isTokensError) {
-      this.config = Object.assign(carried, { retryState: this.state });
+      // axios may have copied the config; but an adapter may also answer with some other request's.
+      if (carried.retryState === this.state) this.config = carried;
+      else Reflect.set(carried, 'retryState', this.state);
     }
     this.lending.takeBack(this.config);
     const { config } = this;

@@ -1,25 +1,28 @@
 import type { Call } from '../core/call.js';
+import { invalid } from '../core/check.js';
 import { isObject, rethrow } from '../core/values.js';
 import { requestsWithinDeadline } from './deadline.js';
 import { failDispatch } from './dispatch.js';
 import { endingIn } from './interceptors.js';
-import type { Lending } from './lending.js';
+import type { Pass } from './pass.js';
 import type { Interceptor } from './seam.js';
 import type { RequestConfig } from './types.js';
 
 /** The chain before dispatch: the user's interceptors, and then `openGate` whatever they do. */
 export function requestChain(
   call: Call,
-  lending: Lending,
+  pass: Pass,
   interceptors: Interceptor[],
   openGate: (config: RequestConfig) => RequestConfig,
 ): Interceptor[] {
+  const fail = (config: RequestConfig, error: unknown) => failDispatch(config, pass.lending, error);
   const gate = (made: unknown) => {
-    // An interceptor that returns no config is left for axios to complain about.
-    if (!isObject(made)) return made;
+    if (!isObject(made)) {
+      fail(pass.config, invalid('the result of a request interceptor', 'a config', made));
+      return pass.config;
+    }
     return openGate((Object.isExtensible(made) ? made : { ...made }) as unknown as RequestConfig);
   };
-  const fail = (config: RequestConfig, error: unknown) => failDispatch(config, lending, error);
   const fitted = interceptors.every((one) => one.synchronous)
     ? interceptors.map((one) => catching(one, gate, fail))
     : requestsWithinDeadline(call, interceptors);

@@ -40,7 +40,7 @@ export class RequestCopy {
   }
 
   /** Keeps the text that was sent in place of a copy of the data, which its owner may yet change. */
-  noteSent(sent: RequestConfig, body: unknown): void {
+  noteSent({ body, contentType }: { body?: unknown; contentType?: unknown }): void {
     if (
       this.isEditable ||
       this.encodedBody ||
@@ -49,7 +49,7 @@ export class RequestCopy {
     )
       return;
     this.encodedBody = body;
-    setHeader(this.config, 'Content-Type', getHeader(sent, 'Content-Type'));
+    setHeader(this.config, 'Content-Type', contentType);
   }
 
   /**
@@ -104,7 +104,7 @@ export class RequestCopy {
   }
 }
 
-const COPIED_APART = ['retry', 'headers', 'params', 'data'];
+const COPIED_APART = ['retry', 'headers', 'params', 'auth', 'proxy', 'data'];
 
 function copyConfig(config: RequestConfig, deeply: boolean): RequestConfig {
   const source = config as RequestConfig & Fields;
@@ -115,6 +115,9 @@ function copyConfig(config: RequestConfig, deeply: boolean): RequestConfig {
   }
   if (isObject(source.headers)) copy.headers = copyFields(source.headers);
   copy.params &&= copyValue<unknown>(source.params);
+  // Code that logs errors tends to blank these out in place.
+  copy.auth &&= copyValue(source.auth);
+  copy.proxy &&= copyValue(source.proxy);
   // Data that axios is about to turn into text needs no copy: see `noteSent`.
   const data: unknown = source.data;
   if (isObject(data) && (deeply || !isData(data) || isMultipart(source)))

@@ -65,18 +65,18 @@ export class RequestWork implements Work {
 
   objection(): GiveUpReason | undefined {
     const { policy } = this.call;
-    const { config, reachedGate, outcome } = this.pass;
+    const { config, sent, reachedGate, outcome } = this.pass;
     // A request interceptor failed, and it may run only once.
     if (!this.copy) return 'not-retryable';
     const isSafe =
-      listsMethod(policy.allowedMethods, config.method) ||
-      takesKey(config, policy) ||
+      listsMethod(policy.allowedMethods, sent.method) ||
+      takesKey(sent.method, policy) ||
       (policy.retryUnsent && (!reachedGate || neverLeft(outcome?.facts.error, config)));
     return isSafe ? undefined : 'method-not-allowed';
   }
 
   canReplay(): boolean {
-    this.copy?.noteSent(this.pass.config, this.pass.sentBody);
+    this.copy?.noteSent(this.pass.sent);
     return !!this.call.policy.body || !this.copy?.hasStreams;
   }
 
@@ -120,9 +120,9 @@ export class RequestWork implements Work {
 
   async fallback(context: WithReason<BaseContext>): Promise<Settled | undefined> {
     const { fallback, isFallbackOwn } = this.call.policy;
-    const { config } = this.pass;
+    const { config, sent } = this.pass;
     // A fallback that was written for reads must not hide a write that was lost.
-    if (!isFallbackOwn && !listsMethod(READ_METHODS, config.method)) return undefined;
+    if (!isFallbackOwn && !listsMethod(READ_METHODS, sent.method)) return undefined;
     const answer = await fallback?.(context);
     if (answer === undefined) return undefined;
     config.retryState = this.call.state;
@@ -135,7 +135,8 @@ export class RequestWork implements Work {
     return reissue(this.instance, copy.config, (config, registered) => {
       replaceConfig(config, copy.fresh(true)).retryState = this.call.state;
       const earlier = this.withinDeadline(this.stillEarlier(registered));
-      return standInChain(config, registered.request, earlier, own);
+      const chain = { request: applicable(registered.request, config), response: earlier };
+      return standInChain(this.call.bounds, chain, { config, lastSent: this.pass.config }, own);
     }).then(unwrap);
   }
 
@@ -155,7 +156,7 @@ export class RequestWork implements Work {
       return end(outcome);
     });
     if (interceptors.length > 0) {
-      const request = requestChain(call, pass.lending, interceptors, (made) => this.openGate(made));
+      const request = requestChain(call, pass, interceptors, (made) => this.openGate(made));
       return { request, response };
     }
     this.openGate(pass.config, this.copy?.encodedBody);

@@ -1,21 +1,20 @@
+import { GRACE, type Bounds } from '../core/bounds.js';
 import { race } from '../core/race.js';
-import { rethrow } from '../core/values.js';
+import { rethrow, type Fields } from '../core/values.js';
 import { unwrap, type Settled } from '../core/work.js';
-import { applicable, endingIn, guarded } from './interceptors.js';
-import { onSettled, type Chain, type Interceptor } from './seam.js';
+import { endingIn, guarded, type Guard } from './interceptors.js';
+import { onSettled, type Chain } from './seam.js';
 import type { RequestConfig } from './types.js';
 
-/** The outcome is already known, so a request interceptor is waited for only this many ms. */
-const PATIENCE = 50;
-
 /**
- * A chain that sends nothing and gives `earlier` an outcome of our own, so that it reaches the
- * caller in the usual shape. The request interceptors run too, since some pair up with `earlier`.
+ * A chain that sends nothing and gives the response interceptors an outcome of our own, so that it
+ * reaches the caller in the usual shape. The request interceptors run too, since some pair up
+ * with those.
  */
 export function standInChain(
-  config: RequestConfig,
-  requestInterceptors: Interceptor[],
-  earlier: Interceptor[],
+  bounds: Bounds,
+  { request, response }: Chain,
+  { config, lastSent }: Record<'config' | 'lastSent', RequestConfig>,
   own: Settled,
 ): Chain {
   const { retryState } = config;
@@ -24,20 +23,33 @@ export function standInChain(
     latest = (made ?? config) as RequestConfig;
     throw own.value;
   };
-  const hurried = applicable(requestInterceptors, config).map((one) =>
-    guarded(
-      one,
-      (pending, input) => race(pending, PATIENCE, () => input),
-      (pending, error) => race(pending, PATIENCE, () => rethrow(error)),
-    ),
-  );
   const substitute = onSettled(() => {
     Reflect.set(latest, 'retryState', retryState);
     Object.assign(own.value as object, { config: latest });
     return unwrap(own);
   });
+
+  // A fallback can wait for as long as the call may last. A call that has been cut short cannot.
+  let patience = own.rejected ? GRACE : Math.max(bounds.remaining, GRACE);
+  const sources = own.rejected ? [] : bounds.sources;
+  const hurried =
+    (onCut: (input: unknown) => unknown): Guard =>
+    (pending, input) => {
+      const cut = () => {
+        patience = 0;
+        return onCut(input);
+      };
+      return race(pending, patience, cut, sources);
+    };
+  // The partner of one that is stepped over may look for what it added to the last attempt.
+  const stepOver = (made: unknown) => {
+    for (const [key, value] of Object.entries(lastSent)) (made as Fields)[key] ??= value;
+    return made;
+  };
+  const interceptors = request.map((one) => guarded(one, hurried(stepOver), hurried(rethrow)));
+
   return {
-    request: endingIn({ fulfilled: skipDispatch }, hurried),
-    response: [substitute, ...earlier],
+    request: endingIn({ fulfilled: skipDispatch }, interceptors),
+    response: [substitute, ...response],
   };
 }

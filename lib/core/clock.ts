@@ -37,9 +37,24 @@ export function abortable<T>(
   });
 }
 
+/** Timers count in whole ms and may fire this much early, which would be before a `Retry-After`. */
+const TIMER_ERROR = 2;
+
+function sleepFully(ms: number, wake: () => void): () => void {
+  const end = performance.now() + ms;
+  const check = () => {
+    const left = end - performance.now();
+    // Any more than that is left only under fake timers that leave `performance` real.
+    if (left > 0 && left <= TIMER_ERROR && ms > TIMER_ERROR) stop = startTimer(left, check);
+    else wake();
+  };
+  let stop = startTimer(ms, check);
+  return () => stop();
+}
+
 // Globals are looked up on each use, so that fake timers installed later still apply.
 export const systemClock: Clock = {
   now: () => performance.now(),
-  sleep: (ms, signal) => abortable(signal, (wake) => startTimer(ms, wake)),
+  sleep: (ms, signal) => abortable(signal, (wake) => sleepFully(ms, wake)),
   random: () => Math.random(),
 };

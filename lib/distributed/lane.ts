@@ -126,7 +126,7 @@ export class Lane {
         // The token of an attempt that was not sent after all goes to the next in line.
         if (!end) this.letGo(1);
         const pause = pauseAskedBy(end, maxRetryAfter);
-        if (pause) this.begin(pause, maxRetryAfter);
+        if (pause) this.begin(pause);
         this.serve();
       },
     };
@@ -140,7 +140,7 @@ export class Lane {
   }
 
   /** Starts a pause that this process has heard of first, and tells the others. */
-  private begin(pause: Pause, longest: number): void {
+  private begin(pause: Pause): void {
     const { store, health } = this.settings;
     this.notePause(pause);
     // A burst of refusals all say the same thing.
@@ -148,6 +148,6 @@ export class Lane {
     this.sharedUntil = this.pausedUntil;
     this.refuseWhoCannotWait();
     if (health.recentFailure()) return;
-    store.writePause(this.key, pause, longest).catch((error: unknown) => health.failed(error));
+    store.writePause(this.key, pause).catch((error: unknown) => health.failed(error));
   }
 }

@@ -52,10 +52,11 @@ export class Store {
     return ms > 0 ? { ms, asked } : undefined;
   }
 
-  /** Writes the pause unless one at least as long is there. It lasts `longest` ms at most. */
-  async writePause(key: string, { ms, asked }: Pause, longest: number): Promise<void> {
-    // Limiters count in whole seconds, and take 0 to mean for ever.
-    const seconds = Math.min(Math.ceil(ms / 1000), Math.floor(longest / 1000));
+  /** Writes the pause unless one at least as long is there. */
+  async writePause(key: string, { ms, asked }: Pause): Promise<void> {
+    // Limiters count in whole seconds, and take 0 to mean for ever. `readPause` undoes the rounding
+    // of what was asked, but a pause that `maxRetryAfter` has cut must not grow again.
+    const seconds = ms < asked ? Math.floor(ms / 1000) : Math.ceil(ms / 1000);
     if (seconds < 1) return;
     const points = Math.min(Math.ceil(asked), MOST_POINTS);
     const write = () => this.inTime(this.limiter.set(pauseKey(key), points, seconds));

@@ -13,12 +13,14 @@ import { pauseTooLong, queueFull } from './support/refusals.js';
 
 // After a pause only so many attempts are in flight, and that is the most the server can refuse
 // before the next pause. The width grows to FULL_WIDTH as answers come in or periods pass. If a
-// backlog outlasts STEADY_PERIODS with no new pause, it doubles each period until that is gone.
+// backlog remains, it doubles each period until that is gone: soon after a single pause, so that
+// a healthy server is not starved, but only after many periods if the server has paused us again.
 // A period is as long as the pause was, within the bounds below.
 const FIRST_WIDTH = 3;
 const FULL_WIDTH = 10;
 const ANSWERS_PER_WIDENING = 3;
-const STEADY_PERIODS = 10;
+const STEADY_PERIODS = 1;
+const STEADY_PERIODS_AFTER_RELAPSE = 10;
 const SHORTEST_PERIOD = 1000;
 const LONGEST_PERIOD = 10_000;
 
@@ -27,14 +29,16 @@ interface Recovery {
   asked: number;
   resumesAt: number;
   period: number;
+  isRelapse: boolean;
   periodsOfBacklog: number;
   answers: number;
   inFlight: number;
 }
 
-function widthOf({ answers, periodsOfBacklog }: Recovery): number {
+function widthOf({ answers, periodsOfBacklog, isRelapse }: Recovery): number {
   const earned = Math.floor(answers / ANSWERS_PER_WIDENING) + periodsOfBacklog;
-  const doublings = Math.max(0, periodsOfBacklog - STEADY_PERIODS);
+  const steady = isRelapse ? STEADY_PERIODS_AFTER_RELAPSE : STEADY_PERIODS;
+  const doublings = Math.max(0, periodsOfBacklog - steady);
   return Math.min(FIRST_WIDTH + earned, FULL_WIDTH) * 2 ** doublings;
 }
 
@@ -117,7 +121,16 @@ class Cooldown {
     // Whoever is queued has been found willing to wait for what was asked before.
     const asksMore = asked > (this.recovery?.asked ?? 0);
     const period = Math.min(Math.max(ms, SHORTEST_PERIOD), LONGEST_PERIOD);
-    this.recovery = { asked, resumesAt, period, periodsOfBacklog: 0, answers: 0, inFlight: 0 };
+    const isRelapse = !!this.recovery && (this.recovery.isRelapse || !this.isPaused());
+    this.recovery = {
+      asked,
+      resumesAt,
+      period,
+      isRelapse,
+      periodsOfBacklog: 0,
+      answers: 0,
+      inFlight: 0,
+    };
     this.widening.clear();
     if (asksMore) this.queue.answerWhere((call) => this.refusalOf(call));
   }
