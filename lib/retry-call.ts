@@ -1,12 +1,12 @@
 import type { RetryPlugin } from './axios/types.js';
 import { Call, emptyStats } from './core/call.js';
-import { FUNCTION, check } from './core/check.js';
+import { FUNCTION, check, withMethods } from './core/check.js';
 import { FunctionWork, type CallAttempt } from './core/function-work.js';
 import { DEFAULT_POLICY, addLayer } from './core/layers.js';
 import { settleCall } from './core/loop.js';
 import type { HttpOptions, SharedOptions } from './core/policy.js';
 import type { Awaitable, BaseContext, WithReason } from './core/types.js';
-import { hasMethod, isRecord } from './core/values.js';
+import { isRecord } from './core/values.js';
 import type { PresetMark } from './define-policy.js';
 
 /** What every callback of a `CallPolicy` is told. */
@@ -38,10 +38,7 @@ function runnerFor(options: unknown) {
   check('policy', options, [isRecord, 'an object']);
   const { signal, ...layer } = options as { signal?: AbortSignal };
   if (signal !== undefined) {
-    check('policy.signal', signal, [
-      (value) => hasMethod(value, 'addEventListener'),
-      'an AbortSignal',
-    ]);
+    check('policy.signal', signal, withMethods(['addEventListener'], 'an AbortSignal'));
   }
   const policy = addLayer(DEFAULT_POLICY, layer, 'policy');
   return async (fn: (attempt: CallAttempt) => unknown) => {

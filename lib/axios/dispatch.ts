@@ -102,14 +102,13 @@ async function runAdapter(
   changes?: Partial<RequestConfig>,
 ): Promise<AxiosResponse> {
   const { adapter } = config;
-  const inner = Object.assign(assignOptions({}, config), changes);
   const reclaim = (holder: unknown) => {
     if (isObject(holder) && holder.config) holder.config = config;
   };
   try {
     const response = await (isFunction(adapter)
-      ? adapter(inner)
-      : runNamedAdapter(inner, instance));
+      ? adapter(Object.assign(assignOptions({}, config), changes))
+      : runNamedAdapter(config, instance, changes));
     reclaim(response);
     return response as AxiosResponse;
   } catch (error) {
@@ -120,9 +119,16 @@ async function runAdapter(
 }
 
 /** Only the instance's own copy of axios can turn a name such as `'http'` into its adapter. */
-function runNamedAdapter(config: RequestConfig, instance: Instance): Promise<unknown> {
+function runNamedAdapter(
+  config: RequestConfig,
+  instance: Instance,
+  changes?: Partial<RequestConfig>,
+): Promise<unknown> {
   return reissue(instance, config, (merged) => {
-    Object.assign(replaceConfig(merged, config), { transformRequest: [], transformResponse: [] });
+    Object.assign(replaceConfig(merged, config), changes, {
+      transformRequest: [],
+      transformResponse: [],
+    });
     return { request: [], response: [] };
   }).then(unwrap);
 }

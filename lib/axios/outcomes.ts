@@ -1,5 +1,4 @@
 import type { AxiosResponse } from 'axios';
-import type { FailureKind } from '../core/types.js';
 import { isObject } from '../core/values.js';
 import type { Facts, Outcome, Settled } from '../core/work.js';
 import { retryAfterHeader } from '../http/retry-after.js';
@@ -31,13 +30,6 @@ export function readOutcome(
     kind === 'status' ? isListedStatus : policy.errorKinds.some((entry) => entry === kind);
   return { rejected, value, facts, status, listed, hasResult: !kind };
 }
-
-/** A failure that no server's answer stands behind. */
-export const otherFailure = (
-  error: unknown,
-  config: RequestConfig,
-  kind: FailureKind = 'other',
-): Outcome => ({ rejected: true, value: error, facts: { config, kind, error }, listed: false });
 
 function serverWait(response: AxiosResponse, { respectRetryAfter }: RequestPolicy) {
   if (!respectRetryAfter) return undefined;

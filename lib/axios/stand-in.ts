@@ -30,7 +30,7 @@ export function standInChain(
   });
 
   // A fallback can wait for as long as the call may last. A call that has been cut short cannot.
-  let patience = own.rejected ? GRACE : Math.max(bounds.remaining, GRACE);
+  let patience = own.rejected ? GRACE : bounds.timeForFallback;
   const sources = own.rejected ? [] : bounds.sources;
   const hurried =
     (onCut: (input: unknown) => unknown): Guard =>

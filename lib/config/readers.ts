@@ -2,7 +2,7 @@
 // does not recognise it passes on unchanged, for the option's own rule to refuse by name.
 import { PREFIX, check, describe, invalid, type Rule } from '../core/check.js';
 import { isRecord, isThenable, type Fields } from '../core/values.js';
-import { parseDuration } from '../http/duration.js';
+import { DECIMAL, parseDuration } from '../http/duration.js';
 
 /** `path` is what errors call the value. */
 export type Reader = (value: unknown, path: string) => unknown;
@@ -36,7 +36,7 @@ export const word: Reader = fromText((typed) => typed);
 
 export const number: Reader = fromText((typed) => {
   if (UNLIMITED.test(typed)) return Infinity;
-  return /^(\d+(\.\d+)?|\.\d+)$/.test(typed) ? Number(typed) : undefined;
+  return DECIMAL.test(typed) ? Number(typed) : undefined;
 });
 
 export const flag: Reader = fromText((typed) =>

@@ -41,6 +41,11 @@ export class Bounds {
     return this.halt?.reason === 'deadline' ? 0 : this.deadline - this.elapsed;
   }
 
+  /** A fallback may take what is left, and gets `GRACE` even when nothing is. */
+  get timeForFallback(): number {
+    return Math.max(this.remaining, GRACE);
+  }
+
   get canceledBy(): CancelSource | undefined {
     return this.sources.find(isCanceled);
   }

@@ -1,4 +1,4 @@
-import { isFunction, isObject, isRecord } from './values.js';
+import { hasMethod, isFunction, isObject, isRecord } from './values.js';
 
 /** A test for a value, and the words that complete "must be …". */
 export type Rule = readonly [accepts: (value: unknown) => boolean, expected: string];
@@ -21,6 +21,11 @@ export const COUNT: Rule = [
   'a whole number, 0 or more, or Infinity',
 ];
 export const FUNCTION: Rule = [isFunction, 'a function'];
+
+export const withMethods = (names: readonly string[], expected: string): Rule => [
+  (value) => names.every((name) => hasMethod(value, name)),
+  expected,
+];
 
 /** Quotes a value for a message. An object's contents stay out, since they may be secret. */
 export function describe(value: unknown, nested = false): string {

@@ -1,9 +1,9 @@
-import { GRACE, type Halt } from './bounds.js';
+import type { Halt } from './bounds.js';
 import type { Call } from './call.js';
 import { decide, vetoOf } from './decide.js';
 import { race } from './race.js';
 import type { BaseContext, FailureKind, GiveUpReason, WithReason } from './types.js';
-import { unwrap, type Outcome, type Work } from './work.js';
+import { otherFailure, unwrap, type Outcome, type Work } from './work.js';
 
 const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
   'not-retryable',
@@ -63,9 +63,7 @@ async function retryLoop(call: Call, work: Work, first: Outcome): Promise<unknow
       call.finish({ ...outcome, facts: { ...outcome.facts, error: thrown } }, 'stopped');
       throw thrown;
     }
-    const error = work.errorFor(halt);
-    const facts = { config: outcome.facts.config, kind: kindOfHalt(halt), error };
-    outcome = { rejected: true, value: error, facts, listed: false };
+    outcome = otherFailure(work.errorFor(halt), outcome.facts.config, kindOfHalt(halt));
     reason = halt.reason;
     interrupted = true;
   }
@@ -85,7 +83,7 @@ async function retryLoop(call: Call, work: Work, first: Outcome): Promise<unknow
 /** A fallback that is too slow for the deadline leaves the error standing. */
 function askFallback({ bounds }: Call, work: Work, context: WithReason<BaseContext>) {
   const cut = () => bounds.canceledBy && { rejected: true, value: work.errorFor(bounds.cut()) };
-  return race(work.fallback(context), Math.max(bounds.remaining, GRACE), cut, bounds.sources);
+  return race(work.fallback(context), bounds.timeForFallback, cut, bounds.sources);
 }
 
 /** Turns a success that `retryIfResult` refuses into a failure. */

@@ -1,4 +1,4 @@
-import { COUNT, FUNCTION, LIMIT, isDuration, type Rule, type Rules } from './check.js';
+import { COUNT, FUNCTION, LIMIT, isDuration, withMethods, type Rule, type Rules } from './check.js';
 import { OBSERVERS } from './policy.js';
 import { hasMethod, isFunction, isRecord } from './values.js';
 
@@ -72,9 +72,6 @@ export const POLICY_RULES = {
   onSuccess: OBSERVER,
   onGiveUp: OBSERVER,
   fallback: FUNCTION,
-  clock: [
-    (value) => ['now', 'sleep', 'random'].every((name) => hasMethod(value, name)),
-    'an object with now, sleep and random',
-  ],
+  clock: withMethods(['now', 'sleep', 'random'], 'an object with now, sleep and random'),
   plugins: [listOf(isPlugin), 'a list of plugins, such as [retryBudget()]'],
 } satisfies Rules;

@@ -46,6 +46,18 @@ export interface Work {
   deliver(own: Settled): unknown;
 }
 
+/** A failure that no server's answer stands behind. */
+export const otherFailure = (
+  error: unknown,
+  config: unknown,
+  kind: FailureKind = 'other',
+): Outcome => ({
+  rejected: true,
+  value: error,
+  facts: { config, kind, error },
+  listed: false,
+});
+
 export function unwrap({ rejected, value }: Settled): unknown {
   if (rejected) throw value;
   return value;

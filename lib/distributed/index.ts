@@ -1,6 +1,6 @@
 import type { RetryPlugin } from '../axios/types.js';
-import { FUNCTION, LIMIT, PREFIX, check, checkOptions } from '../core/check.js';
-import { field, hasMethod } from '../core/values.js';
+import { FUNCTION, LIMIT, PREFIX, check, checkOptions, withMethods } from '../core/check.js';
+import { field } from '../core/values.js';
 import { PACING } from '../plugins/support/admit-order.js';
 import { Keyed } from '../plugins/support/keyed.js';
 import {
@@ -39,10 +39,14 @@ export function distributedRateLimit(
   limiter: Limiter,
   options: DistributedOptions = {},
 ): RetryPlugin {
-  check('distributedRateLimit.limiter', limiter, [
-    (value) => ['consume', 'get', 'set'].every((name) => hasMethod(value, name)),
-    'a limiter from rate-limiter-flexible with consume, get and set',
-  ]);
+  check(
+    'distributedRateLimit.limiter',
+    limiter,
+    withMethods(
+      ['consume', 'get', 'set'],
+      'a limiter from rate-limiter-flexible with consume, get and set',
+    ),
+  );
   // It delays its answers on purpose, which cannot be told from a store that is down.
   check('distributedRateLimit.limiter.execEvenly', limiter.execEvenly, [(value) => !value, 'off']);
   checkOptions('distributedRateLimit', options, {

@@ -1,8 +1,7 @@
 // The keys written here are a stored format, shared with other releases on other machines:
 //
 //   <keyPrefix>:<key>        the limiter's own counter
-//   <keyPrefix>:pause:<key>  the ms that the server asked for; expires with the pause, rounded up to
-//                            whole seconds
+//   <keyPrefix>:pause:<key>  the ms that the server asked for; expires with the pause, in whole seconds
 import { race } from '../core/race.js';
 import { field } from '../core/values.js';
 import type { Pause } from '../plugins/support/pause.js';

@@ -1,6 +1,6 @@
 const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
-const DECIMAL = /^(\d+(\.\d+)?|\.\d+)$/;
+export const DECIMAL = /^(\d+(\.\d+)?|\.\d+)$/;
 const WITH_UNITS = /^((\d+(\.\d+)?|\.\d+)(ms|s|m|h))+$/;
 
 /**

@@ -11,9 +11,8 @@ import {
   type TracerProvider,
 } from '@opentelemetry/api';
 import type { PluginContext, RetryPlugin } from '../axios/types.js';
-import { checkOptions } from '../core/check.js';
+import { checkOptions, withMethods } from '../core/check.js';
 import type { PluginCall } from '../core/plugin.js';
-import { hasMethod } from '../core/values.js';
 import { failureLabel } from '../plugins/support/failure-label.js';
 import { targetOf } from '../plugins/support/target.js';
 
@@ -35,8 +34,8 @@ interface TelemetryOptions {
  */
 export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
   checkOptions('openTelemetry', options, {
-    tracerProvider: [(value) => hasMethod(value, 'getTracer'), 'a TracerProvider'],
-    meterProvider: [(value) => hasMethod(value, 'getMeter'), 'a MeterProvider'],
+    tracerProvider: withMethods(['getTracer'], 'a TracerProvider'),
+    meterProvider: withMethods(['getMeter'], 'a MeterProvider'),
   });
   const traced = new WeakMap<PluginCall, { span: Span; scope: Context }>();
 

@@ -1,6 +1,6 @@
 import type { PluginContext, RetryPlugin } from '../axios/types.js';
-import { check } from '../core/check.js';
-import { field, hasMethod } from '../core/values.js';
+import { check, withMethods } from '../core/check.js';
+import { field } from '../core/values.js';
 import { failureLabel } from './support/failure-label.js';
 import { CIRCUIT_OPEN, RATE_LIMITED } from './support/refusals.js';
 import { targetOf } from './support/target.js';
@@ -12,7 +12,7 @@ const LONGEST_SUBJECT = 200;
  * retryable failure. A line holds no query, credentials, headers or bodies. Default: `console`.
  */
 export function logRetries(logger: { warn(line: string): unknown } = console): RetryPlugin {
-  check('logRetries.logger', logger, [(value) => hasMethod(value, 'warn'), 'an object with warn']);
+  check('logRetries.logger', logger, withMethods(['warn'], 'an object with warn'));
   return {
     onRetry: (context) =>
       logger.warn(`${describeFailure(context)}; retrying in ${Math.round(context.delay)} ms`),
