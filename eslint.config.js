@@ -35,10 +35,10 @@ export default defineConfig(
   },
   layer('core', ANY_PACKAGE, '^\\.\\./'),
   layer('http', ANY_PACKAGE, '^\\.\\./(?!core/)'),
-  layer('axios', '^(?!axios$|\\.)', '^\\.\\./(?!core/|http/)'),
+  layer('axios', '^(?!axios$|\\.)', '\\./(plugins|config|testing|distributed|download|otel)/'),
   layer(
     'plugins',
     ANY_PACKAGE,
-    '^(\\.\\./)+(?!\\.\\./|axios/types|core/(check|clock|observe|plugin|types|values)\\.js)',
+    '^(\\.\\./)+(?!\\.\\./|axios/types|core/(abort-controller|check|clock|observe|plugin|types|values)\\.js)',
   ),
 );

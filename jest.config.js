@@ -29,10 +29,12 @@ process.env.TZ = 'Asia/Kathmandu';
 export default {
   testTimeout: 30_000,
   projects: [
-    project('axios-latest', ['requests', 'plugins', 'policy', 'ecosystem', 'programs']),
-    project('axios-1.6', ['requests', 'plugins'], 'axios-1.6'),
-    project('axios-0.27', ['requests', 'plugins'], 'axios-0.27'),
+    project('axios-latest', ['requests', 'plugins', 'download', 'policy', 'ecosystem', 'programs']),
+    project('axios-1.6', ['requests', 'plugins', 'download'], 'axios-1.6'),
+    project('axios-0.27', ['requests', 'plugins', 'download'], 'axios-0.27'),
     project('browser', ['browser']),
     project('redis', ['redis']),
+    project('nginx', ['nginx']),
+    project('runtimes', ['runtimes']),
   ],
 };

@@ -1,7 +1,7 @@
 import type { RetryPlugin } from './axios/types.js';
 import { Call, emptyStats } from './core/call.js';
 import { FUNCTION, check, withMethods } from './core/check.js';
-import { FunctionWork, type CallAttempt } from './core/function-work.js';
+import { FunctionOperation, type CallAttempt } from './core/function-operation.js';
 import { DEFAULT_POLICY, addLayer } from './core/layers.js';
 import { settleCall } from './core/loop.js';
 import type { HttpOptions, SharedOptions } from './core/policy.js';
@@ -43,7 +43,7 @@ function runnerFor(options: unknown) {
   const policy = addLayer(DEFAULT_POLICY, layer, 'policy');
   return async (fn: (attempt: CallAttempt) => unknown) => {
     const call = new Call(policy, emptyStats(), {});
-    const work = new FunctionWork(call, fn, signal);
+    const work = new FunctionOperation(call, fn, signal);
     return settleCall(call, work, await work.attempt());
   };
 }

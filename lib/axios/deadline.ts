@@ -1,29 +1,29 @@
 // Keeps an interceptor that stalls from holding a call past its deadline.
-import type { Halt } from '../core/bounds.js';
+import type { Abort } from '../core/call-controller.js';
 import type { Call } from '../core/call.js';
 import { rethrow } from '../core/values.js';
 import { guarded, type Guard } from './interceptors.js';
 import type { Interceptor } from './seam.js';
 
 /** One that is cut is stepped over, so that the rest, which may pair up with responses, still run. */
-export function requestsWithinDeadline({ bounds, policy }: Call, interceptors: Interceptor[]) {
+export function requestsWithinDeadline({ controller, policy }: Call, interceptors: Interceptor[]) {
   if (policy.deadline === Infinity) return interceptors;
   return interceptors.map((one) =>
     guarded(
       one,
-      (pending, config) => bounds.limit(pending, () => config),
-      (pending, error) => bounds.limit(pending, () => rethrow(error)),
+      (pending, config) => controller.limit(pending, () => config),
+      (pending, error) => controller.limit(pending, () => rethrow(error)),
     ),
   );
 }
 
 /** One that is cut rejects with the error that `onCut` makes. */
 export function responsesWithinDeadline(
-  { bounds, policy }: Call,
+  { controller, policy }: Call,
   interceptors: Interceptor[],
-  onCut: (halt: Halt) => unknown,
+  onCut: (aborted: Abort) => unknown,
 ) {
   if (policy.deadline === Infinity) return interceptors;
-  const guard: Guard = (pending) => bounds.limit(pending, (halt) => rethrow(onCut(halt)));
+  const guard: Guard = (pending) => controller.limit(pending, (aborted) => rethrow(onCut(aborted)));
   return interceptors.map((one) => guarded(one, guard, guard));
 }

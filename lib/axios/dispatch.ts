@@ -2,11 +2,11 @@
 // these functions lend the config an adapter. They never let dispatch throw: in a synchronous
 // chain, older axios would throw past the response interceptors, and so past us.
 import type { AxiosAdapter, AxiosResponse } from 'axios';
-import { sendWhenAdmitted } from '../core/admission.js';
+import { sendWhenAdmitted } from '../core/send.js';
 import type { Call } from '../core/call.js';
 import { onCancel } from '../core/cancellation.js';
 import { field, ignore, isFunction, isObject, rethrow } from '../core/values.js';
-import { unwrap } from '../core/work.js';
+import { unwrap } from '../core/operation.js';
 import { assignOptions } from './copy.js';
 import type { Lending } from './lending.js';
 import { reissue, replaceConfig, type Instance } from './seam.js';
@@ -53,9 +53,9 @@ export function guardAdapter(
     let isHeld = true;
     // Until the adapter has it, nobody else listens to a body stream, and its error would be fatal.
     const onBodyEnd = (cause?: unknown) => {
-      if (!isHeld || call.bounds.halt) return;
+      if (!isHeld || call.controller.aborted) return;
       const { message = 'the request body was closed unsent', code } = (cause ?? {}) as BodyError;
-      call.bounds.stop({ reason: 'not-retryable', message, code, cause });
+      call.controller.abort({ reason: 'not-retryable', message, code, cause });
     };
     const body: AnyStream = isStream(sent.data) ? sent.data : {};
     for (const event of ['error', 'close']) body.on?.(event, onBodyEnd);
@@ -72,21 +72,21 @@ export function guardAdapter(
 type BodyError = Partial<Record<'message' | 'code', string>>;
 
 async function sendWithinDeadline(config: RequestConfig, call: Call, instance: Instance) {
-  const controller = new AbortController();
-  const abort = () => {
-    controller.abort(field(config.signal, 'reason'));
+  const wire = new AbortController();
+  const close = () => {
+    wire.abort(field(config.signal, 'reason'));
   };
-  const unlink = config.signal ? onCancel(config.signal, abort) : ignore;
-  if (config.signal?.aborted) abort();
+  const unlink = config.signal ? onCancel(config.signal, close) : ignore;
+  if (config.signal?.aborted) close();
   // axios's fetch adapter calls `unsubscribe` when it has done with a signal.
-  const signal = Object.assign(controller.signal, { unsubscribe: unlink });
+  const signal = Object.assign(wire.signal, { unsubscribe: unlink });
   let stream: object | undefined;
   try {
-    const response = await call.bounds.limit(runAdapter(config, instance, { signal }), rethrow);
+    const response = await call.controller.limit(runAdapter(config, instance, { signal }), rethrow);
     stream = responseStream(response);
     return response;
   } catch (error) {
-    if (call.bounds.halt) abort();
+    if (call.controller.aborted) close();
     stream = responseStream(field(error, 'response'));
     throw error;
   } finally {

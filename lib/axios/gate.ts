@@ -2,7 +2,7 @@ import type { Call } from '../core/call.js';
 import { isCanceled } from '../core/cancellation.js';
 import { isObject } from '../core/values.js';
 import { cancelDispatch, catchAdapterThrow, failDispatch, guardAdapter } from './dispatch.js';
-import { cancelSourcesOf } from './failures.js';
+import { cancelSourcesOf } from './response/failures.js';
 import { applyKey, takesKey } from './idempotency.js';
 import { isSentForm } from './node-form.js';
 import type { Pass } from './pass.js';
@@ -24,13 +24,17 @@ export class Gate {
   /** Readies the pass's config for dispatch. `encodedBody` stands in for `transformRequest`. */
   open(pass: Pass, encodedBody?: string): void {
     const { call } = this;
-    const { policy, bounds } = call;
+    const { policy, controller } = call;
     const { config, lending } = pass;
 
     if (cancelSourcesOf(config).some(isCanceled)) return cancelDispatch(config, lending);
     if (isObject(config.data) && !this.takeStreams(pass)) {
       const message = 'the request body is a stream that has already been sent';
-      return failDispatch(config, lending, bounds.stop({ reason: 'body-not-replayable', message }));
+      return failDispatch(
+        config,
+        lending,
+        controller.abort({ reason: 'body-not-replayable', message }),
+      );
     }
     if (encodedBody) {
       config.data = encodedBody;

@@ -56,3 +56,7 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
     stats: () => ({ ...stats }),
   };
 }
+
+/** Whether `installRetry`, from any copy of this package, is in force on the instance. */
+export const isInstalled = (instance: Instance): boolean =>
+  !!field(field(instance.interceptors.request, Symbol.for('axios-retry-policy.seam')), 'owner');

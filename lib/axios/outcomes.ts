@@ -1,9 +1,9 @@
 import type { AxiosResponse } from 'axios';
 import { isObject } from '../core/values.js';
-import type { Facts, Outcome, Settled } from '../core/work.js';
+import type { AttemptDetails, Outcome, Settled } from '../core/operation.js';
 import { retryAfterHeader } from '../http/retry-after.js';
 import { TRANSIENT_STATUSES, listsStatus } from '../http/statuses.js';
-import { kindOfError, responseOf } from './failures.js';
+import { kindOfError, responseOf } from './response/failures.js';
 import type { RequestPolicy } from './request-policy.js';
 import type { RequestConfig } from './types.js';
 
@@ -21,14 +21,14 @@ export function readOutcome(
   const isListedStatus = !!status && listsStatus(policy.statusForcelist, status);
   const kind = rejected ? kindOfError(value, status) : isListedStatus ? 'status' : undefined;
 
-  const facts: Facts = { config, response, kind };
-  if (rejected) facts.error = value;
+  const details: AttemptDetails = { config, response, kind };
+  if (rejected) details.error = value;
   if (response && (kind || policy.retryIf || policy.retryIfResult)) {
-    facts.retryAfter = serverWait(response, policy);
+    details.retryAfter = serverWait(response, policy);
   }
   const listed =
     kind === 'status' ? isListedStatus : policy.errorKinds.some((entry) => entry === kind);
-  return { rejected, value, facts, status, listed, hasResult: !kind };
+  return { rejected, value, details, status, listed, hasResult: !kind };
 }
 
 function serverWait(response: AxiosResponse, { respectRetryAfter }: RequestPolicy) {
@@ -41,7 +41,7 @@ function serverWait(response: AxiosResponse, { respectRetryAfter }: RequestPolic
  * Whether the server seems to be in trouble. Plugins are shared between calls, so this does not
  * follow a call that retries a 404 on purpose, or one that chooses not to retry a 503.
  */
-export function isTransient({ facts: { kind }, status = 0, listed }: Outcome): boolean {
+export function isTransient({ details: { kind }, status = 0, listed }: Outcome): boolean {
   if (kind === 'status')
     return listsStatus(TRANSIENT_STATUSES, status) || (listed && status >= 500);
   return kind === 'connect' || kind === 'network' || kind === 'timeout';
@@ -49,7 +49,7 @@ export function isTransient({ facts: { kind }, status = 0, listed }: Outcome): b
 
 /** Whether an interceptor answered a failure with a new, successful response. */
 export function isRescue(value: unknown, failure: Outcome): value is AxiosResponse {
-  const failed = failure.facts.response as AxiosResponse | undefined;
+  const failed = failure.details.response as AxiosResponse | undefined;
   return (
     isObject(value) &&
     'data' in value &&

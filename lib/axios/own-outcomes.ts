@@ -1,18 +1,23 @@
 // Errors and responses that no server made, in the shapes that axios gives them.
 import axios, { type AxiosResponse } from 'axios';
-import type { Bounds, Halt } from '../core/bounds.js';
+import type { CallController, Abort } from '../core/call-controller.js';
 import { check } from '../core/check.js';
 import { field, isRecord, type Fields } from '../core/values.js';
-import { isCancel } from './failures.js';
+import { isCancel } from './response/failures.js';
 import type { RequestConfig } from './types.js';
 
-export function haltError(halt: Halt, bounds: Bounds, config: RequestConfig): unknown {
-  if (halt.reason === 'canceled') {
-    const reason = bounds.canceledBy?.reason;
+export function abortError(
+  aborted: Abort,
+  controller: CallController,
+  config: RequestConfig,
+): unknown {
+  if (aborted.reason === 'canceled') {
+    const reason = controller.canceledBy?.reason;
     return withConfig(isCancel(reason) ? reason : new axios.CanceledError(), config);
   }
-  const error = new axios.AxiosError(halt.message, halt.code, config);
-  return halt.cause ? Object.assign(error, { cause: halt.cause }) : error;
+  const error = new axios.AxiosError(aborted.message, aborted.code, config);
+  if (aborted.retryAfter !== undefined) Object.assign(error, { retryAfter: aborted.retryAfter });
+  return aborted.cause ? Object.assign(error, { cause: aborted.cause }) : error;
 }
 
 /** The cancellation with this call's config. Calls that share a cancel token share its error. */

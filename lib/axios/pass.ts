@@ -1,16 +1,16 @@
 import type { AxiosResponse } from 'axios';
-import type { Halt } from '../core/bounds.js';
+import type { Abort } from '../core/call-controller.js';
 import type { Call } from '../core/call.js';
-import { kindOfHalt } from '../core/loop.js';
+import { kindOfAbort } from '../core/loop.js';
 import type { RetryState } from '../core/types.js';
 import { field, isObject } from '../core/values.js';
-import { otherFailure, unwrap, type Outcome, type Settled } from '../core/work.js';
-import { isCancel } from './failures.js';
+import { otherFailure, unwrap, type Outcome, type Settled } from '../core/operation.js';
+import { isCancel } from './response/failures.js';
 import { getHeader } from './headers.js';
 import { watched } from './interceptors.js';
 import { Lending } from './lending.js';
 import { isRescue, isTransient, readOutcome } from './outcomes.js';
-import { haltError, withConfig } from './own-outcomes.js';
+import { abortError, withConfig } from './own-outcomes.js';
 import type { RequestPolicy } from './request-policy.js';
 import { onSettled, type Interceptor } from './seam.js';
 import { closeStream, responseStream } from './streams.js';
@@ -51,9 +51,9 @@ export class Pass {
     return [
       onSettled((raw) => {
         const outcome = this.note(raw);
-        const { facts } = outcome;
+        const { details } = outcome;
         // Interceptors may edit the response in place, and we decide on it as it came.
-        if (facts.response) facts.response = { ...facts.response };
+        if (details.response) details.response = { ...details.response };
         return unwrap(outcome);
       }),
       ...earlier.map((one) => watched(one, (value) => this.afterRescue(value))),
@@ -62,14 +62,14 @@ export class Pass {
   }
 
   /** Notes that the deadline cut a response interceptor. */
-  noteCut(error: unknown, halt: Halt): void {
+  noteCut(error: unknown, aborted: Abort): void {
     this.discard();
-    this.outcome = otherFailure(error, this.config, kindOfHalt(halt));
+    this.outcome = otherFailure(error, this.config, kindOfAbort(aborted));
   }
 
   /** Frees the sockets and files that the attempt still holds. True if its response was one. */
   discard(): boolean {
-    const { response, error } = this.outcome?.facts ?? {};
+    const { response, error } = this.outcome?.details ?? {};
     const incoming = responseStream(response);
     if (incoming ?? this.bodyStreams.length > 0) {
       // Closing a stream does not always reach its socket: a decoder or a limit may stand between.
@@ -89,7 +89,7 @@ export class Pass {
   }
 
   private read({ rejected, value }: Settled): Outcome {
-    const { bounds, policy } = this.call;
+    const { controller, policy } = this.call;
     const carried = field(value, 'config') as RequestConfig | undefined;
     const isTokensError = rejected && value === this.config.cancelToken?.reason;
     // A request interceptor may rethrow the error of some other call, such as a token request.
@@ -103,8 +103,12 @@ export class Pass {
     this.lending.takeBack(this.config);
     const { config } = this;
 
-    if (bounds.halt) {
-      return otherFailure(haltError(bounds.halt, bounds, config), config, kindOfHalt(bounds.halt));
+    if (controller.aborted) {
+      return otherFailure(
+        abortError(controller.aborted, controller, config),
+        config,
+        kindOfAbort(controller.aborted),
+      );
     }
     if (rejected && isCancel(value)) {
       const error = carried && !isTokensError ? value : withConfig(value, config);
@@ -121,16 +125,19 @@ export class Pass {
   /** The outcome so far, which becomes a success if `value` rescues a failure. */
   private afterRescue(value: unknown): Outcome {
     const outcome = this.outcome as Outcome;
-    if (!outcome.facts.kind || !isRescue(value, outcome)) return outcome;
-    const facts = { config: this.config, response: value };
-    return (this.outcome = { rejected: false, value, facts, listed: false, hasResult: true });
+    if (!outcome.details.kind || !isRescue(value, outcome)) return outcome;
+    const details = { config: this.config, response: value };
+    return (this.outcome = { rejected: false, value, details, listed: false, hasResult: true });
   }
 
   /** The outcome, with what the earlier interceptors made of it. */
   private shape({ rejected, value }: Settled): Outcome {
     const outcome = this.afterRescue(rejected ? undefined : value);
-    if (rejected && !outcome.facts.kind) {
-      Object.assign(outcome.facts, { kind: isCancel(value) ? 'canceled' : 'other', error: value });
+    if (rejected && !outcome.details.kind) {
+      Object.assign(outcome.details, {
+        kind: isCancel(value) ? 'canceled' : 'other',
+        error: value,
+      });
     }
     return Object.assign(outcome, { rejected, value });
   }

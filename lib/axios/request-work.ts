@@ -1,17 +1,17 @@
-import type { Halt } from '../core/bounds.js';
+import type { Abort } from '../core/call-controller.js';
 import { Call } from '../core/call.js';
 import { isCanceled, type CancelSource } from '../core/cancellation.js';
 import { settleCall } from '../core/loop.js';
 import type { BaseContext, GiveUpReason, RetryStats, WithReason } from '../core/types.js';
-import { unwrap, type Outcome, type Settled, type Work } from '../core/work.js';
+import { unwrap, type Outcome, type Settled, type Operation } from '../core/operation.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
 import { responsesWithinDeadline } from './deadline.js';
 import { failDispatch } from './dispatch.js';
-import { cancelSourcesOf, neverLeft } from './failures.js';
+import { cancelSourcesOf, neverLeft } from './response/failures.js';
 import { Gate } from './gate.js';
 import { takesKey } from './idempotency.js';
 import { applicable } from './interceptors.js';
-import { fallbackResponse, haltError } from './own-outcomes.js';
+import { fallbackResponse, abortError } from './own-outcomes.js';
 import { Pass } from './pass.js';
 import { requestChain } from './request-chain.js';
 import { RequestCopy } from './request-copy.js';
@@ -22,7 +22,7 @@ import { streamsOfBody } from './streams.js';
 import type { RequestConfig } from './types.js';
 
 /** A request, as work for the retry loop: it chooses the chain that each attempt runs through. */
-export class RequestWork implements Work {
+export class RequestWork implements Operation {
   private readonly call: Call<RequestPolicy>;
   private readonly gate: Gate;
   private readonly callersSources: CancelSource[];
@@ -71,7 +71,7 @@ export class RequestWork implements Work {
     const isSafe =
       listsMethod(policy.allowedMethods, sent.method) ||
       takesKey(sent.method, policy) ||
-      (policy.retryUnsent && (!reachedGate || neverLeft(outcome?.facts.error, config)));
+      (policy.retryUnsent && (!reachedGate || neverLeft(outcome?.details.error, config)));
     return isSafe ? undefined : 'method-not-allowed';
   }
 
@@ -85,7 +85,7 @@ export class RequestWork implements Work {
   }
 
   async prepare(context: BaseContext): Promise<void> {
-    const { bounds, policy, state } = this.call;
+    const { controller, policy, state } = this.call;
     const { beforeRetry, body } = policy;
     const copy = this.copy as RequestCopy;
     // With 'once', no interceptor would get to vet a header that is new.
@@ -95,8 +95,8 @@ export class RequestWork implements Work {
     if (!beforeRetry && !body) return;
     await copy.edit(async (config) => {
       config.retryState = state;
-      await bounds.run(() => beforeRetry?.(Object.assign(context, { config })));
-      if (body) config.data = await bounds.run(body);
+      await controller.run(() => beforeRetry?.(Object.assign(context, { config })));
+      if (body) config.data = await controller.run(body);
     });
     followDefaults();
   }
@@ -114,8 +114,8 @@ export class RequestWork implements Work {
     return unwrap(settled) as Outcome;
   }
 
-  errorFor(halt: Halt): unknown {
-    return haltError(halt, this.call.bounds, this.pass.config);
+  errorFor(aborted: Abort): unknown {
+    return abortError(aborted, this.call.controller, this.pass.config);
   }
 
   async fallback(context: WithReason<BaseContext>): Promise<Settled | undefined> {
@@ -136,7 +136,7 @@ export class RequestWork implements Work {
       replaceConfig(config, copy.fresh(true)).retryState = this.call.state;
       const earlier = this.withinDeadline(this.stillEarlier(registered));
       const chain = { request: applicable(registered.request, config), response: earlier };
-      return standInChain(this.call.bounds, chain, { config, lastSent: this.pass.config }, own);
+      return standInChain(this.call.controller, chain, { config, lastSent: this.pass.config }, own);
     }).then(unwrap);
   }
 
@@ -146,11 +146,11 @@ export class RequestWork implements Work {
     end: (outcome: Outcome) => unknown,
   ): Chain {
     const { call, pass, callersSources } = this;
-    const { bounds } = call;
-    bounds.sources = callersSources;
+    const { controller } = call;
+    controller.sources = callersSources;
     const response = pass.responseChain(this.withinDeadline(earlier), (outcome) => {
       // Interceptors that add a signal often abort it to tidy up, which cancels nothing.
-      bounds.sources = bounds.sources.filter(
+      controller.sources = controller.sources.filter(
         (one) => callersSources.includes(one) || !isCanceled(one),
       );
       return end(outcome);
@@ -166,7 +166,7 @@ export class RequestWork implements Work {
   private openGate(config: RequestConfig, encodedBody?: string): RequestConfig {
     const { call, pass } = this;
     pass.enterGate(config);
-    call.bounds.sources = [...this.callersSources, ...cancelSourcesOf(config)];
+    call.controller.sources = [...this.callersSources, ...cancelSourcesOf(config)];
     try {
       if (call.state.attempt === 1 && (config.retry ?? this.requestLayer) !== this.requestLayer) {
         // A request interceptor has set `retry`. What the call is already built on stays.
@@ -196,10 +196,10 @@ export class RequestWork implements Work {
   }
 
   private withinDeadline(interceptors: Interceptor[], isAfterLoop = false): Interceptor[] {
-    return responsesWithinDeadline(this.call, interceptors, (halt) => {
-      const error = this.errorFor(halt);
-      this.pass.noteCut(error, halt);
-      if (isAfterLoop) this.call.state.reason = halt.reason;
+    return responsesWithinDeadline(this.call, interceptors, (aborted) => {
+      const error = this.errorFor(aborted);
+      this.pass.noteCut(error, aborted);
+      if (isAfterLoop) this.call.state.reason = aborted.reason;
       return error;
     });
   }

@@ -5,7 +5,7 @@
 // Wrapping the two `forEach` methods lets a builder see that config and choose the chain for this
 // one request. The registered interceptors and their ids are never touched.
 import type { Fields } from '../core/values.js';
-import type { Settled } from '../core/work.js';
+import type { Settled } from '../core/operation.js';
 import { assignOptions } from './copy.js';
 import type { RequestConfig } from './types.js';
 

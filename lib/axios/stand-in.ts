@@ -1,7 +1,7 @@
-import { GRACE, type Bounds } from '../core/bounds.js';
+import { GRACE, type CallController } from '../core/call-controller.js';
 import { race } from '../core/race.js';
 import { rethrow, type Fields } from '../core/values.js';
-import { unwrap, type Settled } from '../core/work.js';
+import { unwrap, type Settled } from '../core/operation.js';
 import { endingIn, guarded, type Guard } from './interceptors.js';
 import { onSettled, type Chain } from './seam.js';
 import type { RequestConfig } from './types.js';
@@ -12,7 +12,7 @@ import type { RequestConfig } from './types.js';
  * with those.
  */
 export function standInChain(
-  bounds: Bounds,
+  controller: CallController,
   { request, response }: Chain,
   { config, lastSent }: Record<'config' | 'lastSent', RequestConfig>,
   own: Settled,
@@ -30,8 +30,8 @@ export function standInChain(
   });
 
   // A fallback can wait for as long as the call may last. A call that has been cut short cannot.
-  let patience = own.rejected ? GRACE : bounds.timeForFallback;
-  const sources = own.rejected ? [] : bounds.sources;
+  let patience = own.rejected ? GRACE : controller.timeForFallback;
+  const sources = own.rejected ? [] : controller.sources;
   const hurried =
     (onCut: (input: unknown) => unknown): Guard =>
     (pending, input) => {

@@ -1,4 +1,4 @@
-import { Bounds } from './bounds.js';
+import { CallController } from './call-controller.js';
 import { systemClock } from './clock.js';
 import { observe } from './observe.js';
 import type { AttemptEnd, Permit, PluginCall } from './plugin.js';
@@ -12,7 +12,7 @@ import type {
   RetryStats,
 } from './types.js';
 import { field } from './values.js';
-import type { Facts, Outcome } from './work.js';
+import type { AttemptDetails, Outcome } from './operation.js';
 
 type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -29,7 +29,7 @@ export const emptyStats = (): RetryStats => ({
 
 /** The record of one call: what has happened so far, and who must be told. */
 export class Call<P extends Policy = Policy> implements PluginCall {
-  readonly bounds: Bounds;
+  readonly controller: CallController;
   readonly permits: Permit[] = [];
   /** Each attempt has an object of its own, which stays as it is once the next has begun. */
   state: RetryState = { attempt: 1, elapsed: 0, waited: 0, history: [] };
@@ -39,11 +39,11 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   constructor(
     public policy: P,
     private readonly stats: RetryStats,
-    facts: Facts,
+    details: AttemptDetails,
   ) {
-    this.bounds = new Bounds(policy.clock, policy.deadline);
+    this.controller = new CallController(policy.clock, policy.deadline);
     stats.calls += 1;
-    this.notify('onCall', facts);
+    this.notify('onCall', details);
   }
 
   get clock(): Clock {
@@ -51,45 +51,53 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   }
 
   get signal(): AbortSignal {
-    return this.bounds.signal;
+    return this.controller.signal;
   }
 
   get maxRetryAfter(): number {
     return this.policy.maxRetryAfter;
   }
 
-  context<Extra extends object>(facts: Facts, extra?: Extra): BaseContext & Extra {
+  get deadline(): number {
+    return this.policy.deadline;
+  }
+
+  context<Extra extends object>(details: AttemptDetails, extra?: Extra): BaseContext & Extra {
     const { attempt, history } = this.state;
     const random = () => this.clock.random();
     return {
       attempt,
-      elapsed: this.bounds.elapsed,
+      elapsed: this.controller.elapsed,
       history,
       random,
-      ...facts,
+      ...details,
       ...(extra as Extra),
     };
   }
 
   nextAttempt(): void {
-    this.state = { ...this.state, attempt: this.state.attempt + 1, elapsed: this.bounds.elapsed };
+    this.state = {
+      ...this.state,
+      attempt: this.state.attempt + 1,
+      elapsed: this.controller.elapsed,
+    };
   }
 
-  attemptSent(facts: Facts): void {
-    this.flight = { hadFairTime: this.bounds.remaining >= this.policy.deadline / 2 };
+  attemptSent(details: AttemptDetails): void {
+    this.flight = { hadFairTime: this.controller.remaining >= this.policy.deadline / 2 };
     this.stats.attempts += 1;
     if (this.state.attempt > 1) this.stats.retries += 1;
-    this.notify('onAttempt', facts);
+    this.notify('onAttempt', details);
   }
 
   /** Gives the plugins their permits back. Does nothing the second time. */
-  attemptEnded({ facts, status }: Outcome, transient: boolean): void {
-    const { kind, retryAfter } = facts;
-    const { flight, bounds } = this;
+  attemptEnded({ details, status }: Outcome, transient: boolean): void {
+    const { kind, retryAfter } = details;
+    const { flight, controller } = this;
     this.flight = undefined;
     if (this.permits.length === 0) return;
     // An attempt that left a queue just before the deadline says nothing about the server.
-    const isTelling = flight?.hadFairTime || bounds.halt?.reason !== 'deadline';
+    const isTelling = flight?.hadFairTime || controller.aborted?.reason !== 'deadline';
     this.releasePermits(flight && { kind, status, transient: transient && isTelling, retryAfter });
   }
 
@@ -97,7 +105,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     for (const permit of this.permits.splice(0)) observe('release', () => permit.release?.(end));
   }
 
-  recordFailure({ facts: { kind = 'other', error }, status }: Outcome): void {
+  recordFailure({ details: { kind = 'other', error }, status }: Outcome): void {
     const code = field(error, 'code');
     const record: Writable<FailureRecord> = { kind };
     if (status) record.status = status;
@@ -106,21 +114,24 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   }
 
   /** Notes the wait on the latest failure and tells the observers. */
-  announceRetry(facts: Facts, delay: number): void {
+  announceRetry(details: AttemptDetails, delay: number): void {
     this.state.history = this.state.history.map((record, index, all) =>
       index === all.length - 1 ? { ...record, delay } : record,
     );
-    this.notify('onRetry', facts, { delay });
+    this.notify('onRetry', details, { delay });
   }
 
   async wait(delay: number): Promise<void> {
-    const { bounds, clock } = this;
+    const { controller, clock } = this;
     const from = clock.now();
     let waited = delay;
     try {
       // A signal is slow to make, and our own clock can do without one.
-      const needsSignal = bounds.sources.length > 0 || clock !== systemClock;
-      await bounds.run(() => clock.sleep(delay, needsSignal ? bounds.signal : undefined), false);
+      const needsSignal = controller.sources.length > 0 || clock !== systemClock;
+      await controller.run(
+        () => clock.sleep(delay, needsSignal ? controller.signal : undefined),
+        false,
+      );
     } catch (error) {
       waited = Math.min(delay, clock.now() - from);
       throw error;
@@ -133,23 +144,23 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   /** Ends the call: in success, unless there is a `reason`. */
   finish(outcome: Outcome, reason?: GiveUpReason): void {
     this.attemptEnded(outcome, false);
-    this.state.elapsed = this.bounds.elapsed;
+    this.state.elapsed = this.controller.elapsed;
     if (reason) {
       this.state.reason = reason;
       this.stats.failed += 1;
-      this.notify('onGiveUp', outcome.facts, { reason });
+      this.notify('onGiveUp', outcome.details, { reason });
     } else {
       if (this.state.attempt > 1) this.stats.recovered += 1;
-      this.notify('onSuccess', outcome.facts);
+      this.notify('onSuccess', outcome.details);
     }
   }
 
-  private notify(name: ObserverName | 'onCall', facts: Facts, extra?: object): void {
+  private notify(name: ObserverName | 'onCall', details: AttemptDetails, extra?: object): void {
     const observers = name === 'onCall' ? undefined : (this.policy as Policy)[name];
     const { plugins } = this.policy;
     if (!observers && plugins.length === 0) return;
     // `extra` holds what this particular hook is promised.
-    const context = this.context(facts, extra) as never;
+    const context = this.context(details, extra) as never;
     for (const plugin of plugins) observe(name, () => plugin[name]?.(context, this));
     for (const observer of observers ?? []) observe(name, () => observer(context));
   }

@@ -37,13 +37,15 @@ export function abortable<T>(
   });
 }
 
+const now = () => (typeof performance === 'undefined' ? Date.now() : performance.now());
+
 /** Timers count in whole ms and may fire this much early, which would be before a `Retry-After`. */
 const TIMER_ERROR = 2;
 
 function sleepFully(ms: number, wake: () => void): () => void {
-  const end = performance.now() + ms;
+  const end = now() + ms;
   const check = () => {
-    const left = end - performance.now();
+    const left = end - now();
     // Any more than that is left only under fake timers that leave `performance` real.
     if (left > 0 && left <= TIMER_ERROR && ms > TIMER_ERROR) stop = startTimer(left, check);
     else wake();
@@ -54,7 +56,7 @@ function sleepFully(ms: number, wake: () => void): () => void {
 
 // Globals are looked up on each use, so that fake timers installed later still apply.
 export const systemClock: Clock = {
-  now: () => performance.now(),
+  now,
   sleep: (ms, signal) => abortable(signal, (wake) => sleepFully(ms, wake)),
   random: () => Math.random(),
 };

@@ -1,23 +1,24 @@
 import type { Call } from './call.js';
 import { DURATION, invalid, isDuration } from './check.js';
 import type { GiveUpReason } from './types.js';
-import type { Facts, Outcome, Work } from './work.js';
+import type { AttemptDetails, Outcome, Operation } from './operation.js';
 
 /** After a failure: the reason to give up, or the ms to wait. The order of the steps is public. */
 export async function decide(
   call: Call,
-  work: Work,
+  work: Operation,
   outcome: Outcome,
 ): Promise<GiveUpReason | number> {
-  const { bounds, policy, state } = call;
+  const { controller, policy, state } = call;
   const { retryIf, stopIf } = policy;
-  const { facts, listed } = outcome;
+  const { details, listed } = outcome;
 
-  if (facts.kind === 'canceled' || (bounds.canceledBy && !listed)) return 'canceled';
-  if (bounds.halt) return bounds.halt.reason;
-  if (bounds.canceledBy) throw bounds.cut();
+  if (details.kind === 'canceled' || (controller.canceledBy && !listed)) return 'canceled';
+  if (controller.aborted) return controller.aborted.reason;
+  if (controller.canceledBy) throw controller.cut();
 
-  const retryable = (retryIf && (await bounds.run(() => retryIf(call.context(facts))))) ?? listed;
+  const retryable =
+    (retryIf && (await controller.run(() => retryIf(call.context(details))))) ?? listed;
   // A function's errors have no status or code to go by, so only now is it known which count.
   call.attemptEnded(outcome, retryable);
   if (!retryable) return 'not-retryable';
@@ -27,26 +28,30 @@ export async function decide(
   if (state.attempt > policy.retries) return 'retries-exhausted';
   if (work.canReplay?.() === false) return 'body-not-replayable';
 
-  if ((facts.retryAfter ?? 0) > policy.maxRetryAfter) return 'retry-after-too-long';
-  const delay = facts.retryAfter ?? plannedWait(call, facts);
-  if (delay >= bounds.remaining) return 'deadline';
-  const stopped = stopIf && (await bounds.run(() => stopIf(call.context(facts, { delay }))));
+  if ((details.retryAfter ?? 0) > policy.maxRetryAfter) return 'retry-after-too-long';
+  const delay = details.retryAfter ?? plannedWait(call, details);
+  if (delay >= controller.remaining) return 'deadline';
+  const stopped = stopIf && (await controller.run(() => stopIf(call.context(details, { delay }))));
   return stopped ? 'stopped' : delay;
 }
 
-function plannedWait(call: Call, facts: Facts): number {
+function plannedWait(call: Call, details: AttemptDetails): number {
   const { wait } = call.policy;
   const step =
     typeof wait === 'object' ? wait[Math.min(call.state.attempt, wait.length) - 1] : wait;
-  const delay = typeof step === 'function' ? step(call.context(facts)) : step;
+  const delay = typeof step === 'function' ? step(call.context(details)) : step;
   if (isDuration(delay)) return delay;
-  throw Object.assign(invalid('the result of wait', DURATION[1], delay), { cause: facts.error });
+  throw Object.assign(invalid('the result of wait', DURATION[1], delay), { cause: details.error });
 }
 
 /** The first plugin's reason against a retry that `decide` allows. */
-export function vetoOf(call: Call, facts: Facts, delay: number): GiveUpReason | undefined {
+export function vetoOf(
+  call: Call,
+  details: AttemptDetails,
+  delay: number,
+): GiveUpReason | undefined {
   for (const plugin of call.policy.plugins) {
-    const reason = plugin.veto?.(call.context(facts, { delay }), call);
+    const reason = plugin.veto?.(call.context(details, { delay }), call);
     if (reason) return reason;
   }
   return undefined;

@@ -9,12 +9,13 @@ export const DEFAULT_POLICY: Policy = {
   retries: 3,
   wait: exponential(),
   deadline: Infinity,
+  attemptTimeout: Infinity,
   maxRetryAfter: 120_000,
   clock: systemClock,
   plugins: [],
 };
 
-const ACCUMULATING: readonly string[] = ['plugins', ...OBSERVERS];
+const ACCUMULATING: readonly string[] = ['plugins', 'withoutPlugins', 'beforeSend', ...OBSERVERS];
 
 /**
  * Checks `layer` and lays it over `base`, changing neither. Lists are copied, so that later edits
@@ -23,6 +24,13 @@ const ACCUMULATING: readonly string[] = ['plugins', ...OBSERVERS];
 export function addLayer<T extends object>(base: T, layer: unknown, name: string): T {
   checkOptions(name, layer, POLICY_RULES);
   const merged = { ...base } as Fields;
+  const { withoutPlugins } = layer as Partial<Policy>;
+  if (withoutPlugins) {
+    const { plugins = [] } = base as Partial<Policy>;
+    merged.plugins = plugins.filter(
+      ({ protection }) => !protection || !withoutPlugins.includes(protection),
+    );
+  }
   for (const [key, value] of Object.entries(layer as Fields)) {
     if (value === undefined) continue;
     if (ACCUMULATING.includes(key)) merged[key] = [...new Set([merged[key] ?? [], value].flat())];

@@ -1,9 +1,9 @@
-import type { Halt } from './bounds.js';
+import type { Abort } from './call-controller.js';
 import type { Call } from './call.js';
 import { decide, vetoOf } from './decide.js';
 import { race } from './race.js';
 import type { BaseContext, FailureKind, GiveUpReason, WithReason } from './types.js';
-import { otherFailure, unwrap, type Outcome, type Work } from './work.js';
+import { otherFailure, unwrap, type Outcome, type Operation } from './operation.js';
 
 const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
   'not-retryable',
@@ -11,19 +11,19 @@ const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
   'canceled',
 ];
 
-export const kindOfHalt = ({ reason }: Halt): FailureKind =>
+export const kindOfAbort = ({ reason }: Abort): FailureKind =>
   reason === 'deadline' ? 'timeout' : reason === 'canceled' ? reason : 'other';
 
 /** Takes a call from the outcome of its first attempt to what its caller gets. */
-export function settleCall(call: Call, work: Work, first: Outcome): unknown {
-  if (first.facts.kind || call.policy.retryIfResult) return retryLoop(call, work, first);
+export function settleCall(call: Call, work: Operation, first: Outcome): unknown {
+  if (first.details.kind || call.policy.retryIfResult) return retryLoop(call, work, first);
   // The common case is spared the loop's promises.
   call.finish(first);
   return first.value;
 }
 
-async function retryLoop(call: Call, work: Work, first: Outcome): Promise<unknown> {
-  const { bounds } = call;
+async function retryLoop(call: Call, work: Operation, first: Outcome): Promise<unknown> {
+  const { controller } = call;
   let outcome = first;
   let reason: GiveUpReason | undefined;
   let interrupted = false;
@@ -31,47 +31,47 @@ async function retryLoop(call: Call, work: Work, first: Outcome): Promise<unknow
   try {
     for (;;) {
       if (call.policy.retryIfResult) await judgeResult(call, outcome);
-      const { facts } = outcome;
-      if (!facts.kind) break;
+      const { details } = outcome;
+      if (!details.kind) break;
       call.recordFailure(outcome);
 
       const verdict = await decide(call, work, outcome);
       // A budget counts the retry when it is announced, so nothing is awaited after the veto.
-      reason = typeof verdict === 'string' ? verdict : vetoOf(call, facts, verdict);
+      reason = typeof verdict === 'string' ? verdict : vetoOf(call, details, verdict);
       if (reason || typeof verdict === 'string') break;
-      call.announceRetry(facts, verdict);
+      call.announceRetry(details, verdict);
       const isSpoiled = work.discard?.();
       await call.wait(verdict);
-      await work.prepare(call.context(facts));
+      await work.prepare(call.context(details));
 
       const { state } = call;
       call.nextAttempt();
       const next = await work.attempt();
-      if (next.facts.kind === 'other' && bounds.halt && !isSpoiled) {
+      if (next.details.kind === 'other' && controller.aborted && !isSpoiled) {
         // A refused retry never happened, and the real error says more than the refusal.
         work.discard?.();
         call.state = state;
-        reason = bounds.halt.reason;
+        reason = controller.aborted.reason;
         break;
       }
       outcome = next;
     }
   } catch (thrown) {
     work.discard?.();
-    const { halt } = bounds;
-    if (!halt || thrown !== halt) {
-      call.finish({ ...outcome, facts: { ...outcome.facts, error: thrown } }, 'stopped');
+    const { aborted } = controller;
+    if (!aborted || thrown !== aborted) {
+      call.finish({ ...outcome, details: { ...outcome.details, error: thrown } }, 'stopped');
       throw thrown;
     }
-    outcome = otherFailure(work.errorFor(halt), outcome.facts.config, kindOfHalt(halt));
-    reason = halt.reason;
+    outcome = otherFailure(work.errorFor(aborted), outcome.details.config, kindOfAbort(aborted));
+    reason = aborted.reason;
     interrupted = true;
   }
 
   call.finish(outcome, reason);
-  const isError = outcome.rejected || 'error' in outcome.facts;
+  const isError = outcome.rejected || 'error' in outcome.details;
   if (reason && isError && !WITHOUT_FALLBACK.includes(reason)) {
-    const answer = await askFallback(call, work, call.context(outcome.facts, { reason }));
+    const answer = await askFallback(call, work, call.context(outcome.details, { reason }));
     if (answer) {
       work.discard?.();
       return work.deliver(answer);
@@ -81,18 +81,19 @@ async function retryLoop(call: Call, work: Work, first: Outcome): Promise<unknow
 }
 
 /** A fallback that is too slow for the deadline leaves the error standing. */
-function askFallback({ bounds }: Call, work: Work, context: WithReason<BaseContext>) {
-  const cut = () => bounds.canceledBy && { rejected: true, value: work.errorFor(bounds.cut()) };
-  return race(work.fallback(context), bounds.timeForFallback, cut, bounds.sources);
+function askFallback({ controller }: Call, work: Operation, context: WithReason<BaseContext>) {
+  const cut = () =>
+    controller.canceledBy && { rejected: true, value: work.errorFor(controller.cut()) };
+  return race(work.fallback(context), controller.timeForFallback, cut, controller.sources);
 }
 
 /** Turns a success that `retryIfResult` refuses into a failure. */
 async function judgeResult(call: Call, outcome: Outcome): Promise<void> {
-  const { facts } = outcome;
+  const { details } = outcome;
   if (!outcome.hasResult) return;
-  const result = facts.response ?? facts.result;
-  if (await call.bounds.run(() => call.policy.retryIfResult?.(result, call.context(facts)))) {
-    facts.kind = 'result';
+  const result = details.response ?? details.result;
+  if (await call.controller.run(() => call.policy.retryIfResult?.(result, call.context(details)))) {
+    details.kind = 'result';
     outcome.listed = true;
   }
 }

@@ -3,6 +3,7 @@ import type {
   Clock,
   FailureKind,
   PluginReason,
+  ProtectionName,
   WithDelay,
   WithReason,
 } from './types.js';
@@ -15,6 +16,8 @@ export interface PluginCall {
   readonly signal: AbortSignal;
   /** The policy's `maxRetryAfter`, in ms. */
   readonly maxRetryAfter: number;
+  /** The policy's `deadline`, in ms. */
+  readonly deadline: number;
 }
 
 /** A plugin's answer that ends the call without sending the attempt. */
@@ -24,6 +27,8 @@ export interface Refusal {
   code: string;
   message: string;
   cause?: unknown;
+  /** The ms until it is worth trying again, where that is known. The error gets it too. */
+  retryAfter?: number;
 }
 
 /** How an attempt that was sent ended. */
@@ -50,6 +55,8 @@ export interface Permit {
 export type Admission = Permit | Refusal | undefined;
 
 export interface Plugin<Context> {
+  /** The name by which `withoutPlugins` drops a built-in plugin. */
+  readonly protection?: ProtectionName;
   /**
    * Plugins are asked to `admit` in ascending order, then in list order. Default: 0. The breaker
    * has -2, the cooldown -1, concurrency limits from 1 to 2, and rate limits 3.

@@ -1,5 +1,6 @@
 import { COUNT, FUNCTION, LIMIT, isDuration, withMethods, type Rule, type Rules } from './check.js';
 import { OBSERVERS } from './policy.js';
+import { PROTECTIONS } from './types.js';
 import { hasMethod, isFunction, isRecord } from './values.js';
 
 type Test = (value: unknown) => boolean;
@@ -19,6 +20,7 @@ const isToken: Test = (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~
 const isWaitStep: Test = (value) => isDuration(value) || isFunction(value);
 const isStatus: Test = (value) =>
   typeof value === 'number' ? /^[1-9]\d\d$/.test(String(value)) : oneOf('4xx', '5xx')(value);
+const isRefusal: Test = (value) => typeof value === 'number' && /^[45]\d\d$/.test(String(value));
 
 const isKeyOptions: Test = (value) =>
   isRecord(value) &&
@@ -32,7 +34,12 @@ const PLUGIN_HOOKS = ['admit', 'wrap', 'veto', 'onCall', ...OBSERVERS];
 const isPlugin: Test = (value) =>
   isRecord(value) && PLUGIN_HOOKS.some((hook) => hasMethod(value, hook));
 
-const OBSERVER: Rule = [
+const TIME_LIMIT: Rule = [
+  (value) => typeof value === 'number' && value > 0,
+  'a number of ms above 0',
+];
+
+const FUNCTIONS: Rule = [
   (value) => isFunction(value) || listOf(isFunction)(value),
   'a function or a list of functions',
 ];
@@ -55,7 +62,8 @@ export const POLICY_RULES = {
   ],
   respectRetryAfter: [(value) => isBoolean(value) || isFunction(value), 'a boolean or a function'],
   maxRetryAfter: LIMIT,
-  deadline: [(value) => typeof value === 'number' && value > 0, 'a number of ms above 0'],
+  deadline: TIME_LIMIT,
+  attemptTimeout: TIME_LIMIT,
   interceptors: [oneOf('rerun', 'once'), "'rerun' or 'once'"],
   body: FUNCTION,
   idempotencyKey: [
@@ -63,15 +71,18 @@ export const POLICY_RULES = {
     'a boolean or { header: a header name, generate: a function }',
   ],
   retryUnsent: [isBoolean, 'a boolean'],
+  retryRefused: [listOf(isRefusal), 'a list of status codes from 400 to 599'],
   retryIf: FUNCTION,
   retryIfResult: FUNCTION,
   stopIf: FUNCTION,
   beforeRetry: FUNCTION,
-  onAttempt: OBSERVER,
-  onRetry: OBSERVER,
-  onSuccess: OBSERVER,
-  onGiveUp: OBSERVER,
+  beforeSend: FUNCTIONS,
+  onAttempt: FUNCTIONS,
+  onRetry: FUNCTIONS,
+  onSuccess: FUNCTIONS,
+  onGiveUp: FUNCTIONS,
   fallback: FUNCTION,
   clock: withMethods(['now', 'sleep', 'random'], 'an object with now, sleep and random'),
   plugins: [listOf(isPlugin), 'a list of plugins, such as [retryBudget()]'],
+  withoutPlugins: [listOf(oneOf(...PROTECTIONS)), `a list with any of ${PROTECTIONS.join(', ')}`],
 } satisfies Rules;

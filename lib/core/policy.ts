@@ -1,5 +1,13 @@
 import type { Plugin } from './plugin.js';
-import type { Awaitable, BaseContext, Clock, FailureKind, WithDelay, WithReason } from './types.js';
+import type {
+  Awaitable,
+  BaseContext,
+  Clock,
+  FailureKind,
+  ProtectionName,
+  WithDelay,
+  WithReason,
+} from './types.js';
 
 /** Watches a call and cannot change it. One that throws is reported on `console.error`. */
 type Observer<Context> = (context: Context) => unknown;
@@ -18,6 +26,8 @@ export interface SharedOptions<Context> {
   wait?: WaitStep<Context> | readonly WaitStep<Context>[];
   /** Bounds the whole call, waits included, in ms. Default: `Infinity`. */
   deadline?: number;
+  /** Limits each attempt, from sending until its response has arrived, in ms. Default: `Infinity`. */
+  attemptTimeout?: number;
   /** Whether to retry a failure; `undefined` leaves it to the other options. */
   // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- lets a branch return nothing
   retryIf?: (context: Context) => Awaitable<boolean | undefined | void>;
@@ -33,13 +43,15 @@ export interface SharedOptions<Context> {
   onSuccess?: Observers<Context>;
   /** Called once when a call does not succeed. Accumulates across layers. */
   onGiveUp?: Observers<WithReason<Context>>;
+  /** Drops these built-in plugins from the layers below this one. Default: none. */
+  withoutPlugins?: readonly ProtectionName[];
   /** The source of time and chance. Default: real time. */
   clock?: Clock;
 }
 
 /** The options that only make sense for HTTP and do not mention axios's types. */
 export interface HttpOptions {
-  /** The statuses to retry. Default: 408, 429, 500, 502, 503, 504. */
+  /** The statuses to retry. Default: 408, 429, 500, 502, 503, 504, 520 to 524, 529. */
   statusForcelist?: readonly (number | '4xx' | '5xx')[];
   /** The methods to retry, in any case. Default: GET, HEAD, OPTIONS, PUT, DELETE, TRACE, QUERY. */
   allowedMethods?: readonly string[] | 'all';
@@ -58,6 +70,11 @@ export interface HttpOptions {
   idempotencyKey?: boolean | { header?: string; generate?: () => string };
   /** Retries any method when the request provably never left. Default: `false`. */
   retryUnsent?: boolean;
+  /**
+   * The statuses with which this server turns a request away before acting on it, such as 429.
+   * After one of them any method may be retried. Default: none.
+   */
+  retryRefused?: readonly number[];
 }
 
 export const OBSERVERS = ['onAttempt', 'onRetry', 'onSuccess', 'onGiveUp'] as const;
@@ -71,6 +88,7 @@ export interface Policy
   retries: number;
   wait: NonNullable<SharedOptions<BaseContext>['wait']>;
   deadline: number;
+  attemptTimeout: number;
   maxRetryAfter: number;
   clock: Clock;
   plugins: readonly Plugin<BaseContext>[];

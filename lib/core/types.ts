@@ -8,6 +8,18 @@ export type FailureKind =
 /** The reasons a plugin may give for refusing an attempt or vetoing a retry. */
 export type PluginReason = 'budget-exhausted' | 'circuit-open' | 'rate-limited' | 'stopped';
 
+/** The built-in plugins that `withoutPlugins` can drop. */
+export const PROTECTIONS = [
+  'retryBudget',
+  'circuitBreaker',
+  'rateLimit',
+  'adaptiveRateLimit',
+  'concurrencyLimit',
+  'sharedCooldown',
+  'distributedRateLimit',
+] as const;
+export type ProtectionName = (typeof PROTECTIONS)[number];
+
 /** Why a call ended without success. */
 export type GiveUpReason =
   | 'retries-exhausted'

@@ -1,14 +1,16 @@
+import { createAbortController } from './abort-controller.js';
 import { isCanceled, type CancelSource } from './cancellation.js';
 import { race } from './race.js';
 import type { Awaitable, Clock, GiveUpReason } from './types.js';
 import { isThenable, rethrow } from './values.js';
 
 /** An end that the call is brought to from outside its attempts, before it is made an error. */
-export interface Halt {
+export interface Abort {
   reason: GiveUpReason;
   message: string;
   code?: string;
   cause?: unknown;
+  retryAfter?: number;
 }
 
 /** How long a step may take when it only helps to deliver a call that is already over, in ms. */
@@ -18,11 +20,11 @@ export const GRACE = 250;
  * What can cut one call short: its deadline and its caller. Timers and listeners exist only while
  * a step is being awaited, so a call has nothing to clean up when it ends.
  */
-export class Bounds {
+export class CallController {
   sources: readonly CancelSource[] = [];
   /** Set, and thrown, when the call is cut short or refused. */
-  halt?: Halt;
-  private controller?: AbortController;
+  aborted?: Abort;
+  private abortController?: AbortController;
   private readonly started: number;
 
   constructor(
@@ -38,7 +40,7 @@ export class Bounds {
 
   /** Time left until the deadline, in ms. */
   get remaining(): number {
-    return this.halt?.reason === 'deadline' ? 0 : this.deadline - this.elapsed;
+    return this.aborted?.reason === 'deadline' ? 0 : this.deadline - this.elapsed;
   }
 
   /** A fallback may take what is left, and gets `GRACE` even when nothing is. */
@@ -52,19 +54,19 @@ export class Bounds {
 
   /** Aborts on a halt. Made on demand, since most calls never need it. */
   get signal(): AbortSignal {
-    return (this.controller ??= new AbortController()).signal;
+    return (this.abortController ??= createAbortController()).signal;
   }
 
   /** Records the halt and returns it, to be thrown. */
-  stop(halt: Halt): Halt {
-    this.halt = halt;
-    this.controller?.abort(this.canceledBy?.reason);
-    return halt;
+  abort(aborted: Abort): Abort {
+    this.aborted = aborted;
+    this.abortController?.abort(this.canceledBy?.reason);
+    return aborted;
   }
 
   /** Throws the halt unless the call may still send something. */
-  assertOpen(): void {
-    if (this.halt) throw this.halt;
+  throwIfAborted(): void {
+    if (this.aborted) throw this.aborted;
     if (this.canceledBy || this.remaining <= 0) throw this.cut();
   }
 
@@ -84,15 +86,15 @@ export class Bounds {
    * Holds work to the deadline alone, and settles as `onCut` does if it is late. Work that begins
    * after the deadline gets `GRACE`.
    */
-  limit<T>(work: PromiseLike<T>, onCut: (halt: Halt) => T): Promise<T> {
+  limit<T>(work: PromiseLike<T>, onCut: (aborted: Abort) => T): Promise<T> {
     const { remaining } = this;
     return race(work, remaining > 0 ? remaining : GRACE, () => onCut(this.cut()));
   }
 
   /** Halts a call that is cancelled or, failing that, out of time. */
-  cut(): Halt {
-    if (this.canceledBy) return this.stop({ reason: 'canceled', message: 'canceled' });
+  cut(): Abort {
+    if (this.canceledBy) return this.abort({ reason: 'canceled', message: 'canceled' });
     const message = `deadline of ${this.deadline}ms exceeded`;
-    return this.stop({ reason: 'deadline', code: 'ETIMEDOUT', message });
+    return this.abort({ reason: 'deadline', code: 'ETIMEDOUT', message });
   }
 }

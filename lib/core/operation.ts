@@ -1,8 +1,8 @@
-import type { Halt } from './bounds.js';
+import type { Abort } from './call-controller.js';
 import type { BaseContext, FailureKind, GiveUpReason, WithReason } from './types.js';
 
 /** What a callback's context says about one attempt. */
-export interface Facts {
+export interface AttemptDetails {
   kind?: FailureKind;
   error?: unknown;
   retryAfter?: number;
@@ -20,7 +20,7 @@ export interface Settled {
 /** How an attempt went. Its `Settled` part is what the caller gets if it turns out to be the last. */
 export interface Outcome extends Settled {
   /** The attempt as it really ended. There is no `kind` on success. */
-  facts: Facts;
+  details: AttemptDetails;
   status?: number;
   /** Whether the failure is retried when `retryIf` has no opinion. */
   listed: boolean;
@@ -29,7 +29,7 @@ export interface Outcome extends Settled {
 }
 
 /** What the retry loop needs from the thing it repeats: a request, or a function. */
-export interface Work {
+export interface Operation {
   /** Why repeating would be unsafe, if it would. */
   objection?(): GiveUpReason | undefined;
   /** Whether the next attempt can carry the same input. */
@@ -39,7 +39,7 @@ export interface Work {
   /** Runs `beforeRetry`, and whatever else the next attempt needs. */
   prepare(context: BaseContext): unknown;
   attempt(): Promise<Outcome>;
-  errorFor(halt: Halt): unknown;
+  errorFor(aborted: Abort): unknown;
   /** Asks the fallback that applies to this call. `undefined` leaves the error standing. */
   fallback(context: WithReason<BaseContext>): Promise<Settled | undefined>;
   /** Hands the caller an outcome that no attempt made: a fallback's answer, or a halt's error. */
@@ -54,7 +54,7 @@ export const otherFailure = (
 ): Outcome => ({
   rejected: true,
   value: error,
-  facts: { config, kind, error },
+  details: { config, kind, error },
   listed: false,
 });
 

@@ -1,10 +1,10 @@
 // What axios's adapters throw, and what it means.
 import type { AxiosResponse } from 'axios';
-import type { CancelSource } from '../core/cancellation.js';
-import type { FailureKind } from '../core/types.js';
-import { field, hasMethod, type Fields } from '../core/values.js';
-import { failedToConnect, transportKind } from '../http/error-codes.js';
-import type { RequestConfig } from './types.js';
+import type { CancelSource } from '../../core/cancellation.js';
+import type { FailureKind } from '../../core/types.js';
+import { field, hasMethod, type Fields } from '../../core/values.js';
+import { failedToConnect, transportKind } from '../../http/error-codes.js';
+import type { RequestConfig } from '../types.js';
 
 export const isCancel = (error: unknown): boolean => !!field(error, '__CANCEL__');
 

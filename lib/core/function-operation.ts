@@ -1,9 +1,9 @@
-import { sendWhenAdmitted } from './admission.js';
-import type { Halt } from './bounds.js';
+import { sendWhenAdmitted } from './send.js';
+import type { Abort } from './call-controller.js';
 import type { Call } from './call.js';
-import { kindOfHalt } from './loop.js';
+import { kindOfAbort } from './loop.js';
 import type { BaseContext, WithReason } from './types.js';
-import { unwrap, type Outcome, type Settled, type Work } from './work.js';
+import { unwrap, type Outcome, type Settled, type Operation } from './operation.js';
 
 /** What the function given to `retryCall` is told. */
 export interface CallAttempt {
@@ -14,31 +14,32 @@ export interface CallAttempt {
 }
 
 /** A plain function, as work for the retry loop. */
-export class FunctionWork implements Work {
+export class FunctionOperation implements Operation {
   constructor(
     private readonly call: Call,
     private readonly fn: (attempt: CallAttempt) => unknown,
     private readonly signal?: AbortSignal,
   ) {
-    call.bounds.sources = signal ? [signal] : [];
+    call.controller.sources = signal ? [signal] : [];
   }
 
   async attempt(): Promise<Outcome> {
     const { call } = this;
     const outcome = await this.run();
-    const { kind } = outcome.facts;
+    const { kind } = outcome.details;
     // Whether an error of the function's own is transient is for `retryIf` to say, if there is one.
-    const isUndecided = kind === 'other' && call.policy.retryIf && !call.bounds.halt;
+    const isUndecided = kind === 'other' && call.policy.retryIf && !call.controller.aborted;
     if (!isUndecided) call.attemptEnded(outcome, kind === 'other' || kind === 'timeout');
     return outcome;
   }
 
   prepare(context: BaseContext): unknown {
-    return this.call.bounds.run(() => this.call.policy.beforeRetry?.(context));
+    return this.call.controller.run(() => this.call.policy.beforeRetry?.(context));
   }
 
-  errorFor({ reason, message, code, cause }: Halt): unknown {
-    const callersReason = reason === 'canceled' ? this.call.bounds.canceledBy?.reason : undefined;
+  errorFor({ reason, message, code, cause }: Abort): unknown {
+    const callersReason =
+      reason === 'canceled' ? this.call.controller.canceledBy?.reason : undefined;
     return callersReason ?? Object.assign(new Error(message), { code }, cause ? { cause } : {});
   }
 
@@ -53,19 +54,26 @@ export class FunctionWork implements Work {
 
   private async run(): Promise<Outcome> {
     const { call } = this;
-    const { bounds } = call;
+    const { controller } = call;
     // The caller's own signal goes on working for whatever the function returns, such as a stream.
-    const signal = (call.policy.deadline === Infinity ? this.signal : undefined) ?? bounds.signal;
+    const signal =
+      (call.policy.deadline === Infinity ? this.signal : undefined) ?? controller.signal;
     const send = async () =>
-      await bounds.run(() => this.fn({ attempt: call.state.attempt, signal }));
+      await controller.run(() => this.fn({ attempt: call.state.attempt, signal }));
     try {
       const result = await sendWhenAdmitted(call, {}, send);
-      return { rejected: false, value: result, facts: { result }, listed: false, hasResult: true };
+      return {
+        rejected: false,
+        value: result,
+        details: { result },
+        listed: false,
+        hasResult: true,
+      };
     } catch (thrown) {
-      const { halt, canceledBy } = bounds;
-      const error = halt ? this.errorFor(halt) : thrown;
-      const kind = halt ? kindOfHalt(halt) : canceledBy ? 'canceled' : 'other';
-      return { rejected: true, value: error, facts: { kind, error }, listed: true };
+      const { aborted, canceledBy } = controller;
+      const error = aborted ? this.errorFor(aborted) : thrown;
+      const kind = aborted ? kindOfAbort(aborted) : canceledBy ? 'canceled' : 'other';
+      return { rejected: true, value: error, details: { kind, error }, listed: true };
     }
   }
 }
