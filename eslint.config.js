@@ -39,6 +39,6 @@ export default defineConfig(
   layer(
     'plugins',
     ANY_PACKAGE,
-    '^(\\.\\./)+(?!\\.\\./|axios/types|core/(abort-controller|check|clock|observe|plugin|types|values)\\.js)',
+    '^(\\.\\./)+(?!\\.\\./|admission/|support/|axios/types|core/(abort-controller|check|clock|observe|plugin|types|values)\\.js)',
   ),
 );

@@ -1,6 +1,7 @@
 import type { Call } from './call.js';
 import type { AttemptDetails } from './operation.js';
-import type { Admission } from './plugin.js';
+import type { Admission, JointAdmit } from './plugin.js';
+import type { BaseContext } from './types.js';
 import { isThenable } from './values.js';
 
 /**
@@ -10,9 +11,9 @@ import { isThenable } from './values.js';
  */
 export function waitForAdmission(call: Call, details: AttemptDetails): Promise<void> | undefined {
   const { controller, permits } = call;
-  const ordered = [...call.policy.plugins].sort(
-    (a, b) => (a.admitOrder ?? 0) - (b.admitOrder ?? 0),
-  );
+  const ordered = call.policy.plugins
+    .filter((plugin) => !!plugin.admit)
+    .sort((a, b) => (a.admitOrder ?? 0) - (b.admitOrder ?? 0));
 
   const accept = (answer: Admission) => {
     if (!answer) return;
@@ -25,7 +26,12 @@ export function waitForAdmission(call: Call, details: AttemptDetails): Promise<v
   const askFrom = (first: number, wasHeld: boolean): Promise<void> | undefined => {
     controller.throwIfAborted();
     for (let index = first; index < ordered.length; index++) {
-      const answer = ordered[index]?.admit?.(call.context(details), call);
+      const plugin = ordered[index];
+      const { jointly } = plugin?.admit as Partial<JointAdmit<BaseContext>>;
+      const context = call.context(details);
+      const answer = jointly
+        ? jointly(ordered, index, context, call)
+        : plugin?.admit?.(context, call);
       if (isThenable(answer)) {
         return controller.hold(answer.then(accept)).then(() => askFrom(index + 1, true));
       }

@@ -54,6 +54,17 @@ export interface Permit {
 /** What `admit` may answer; `undefined` lets the attempt go. */
 export type Admission = Permit | Refusal | undefined;
 
+/** Found on the `admit` of a built-in limit, so that neighbouring limits are taken in one step. */
+export interface JointAdmit<Context> {
+  /** Asked in place of `admit`. `plugins` are those that admit, in order; `index` is this one's. */
+  jointly: (
+    plugins: readonly Plugin<Context>[],
+    index: number,
+    context: Context,
+    call: PluginCall,
+  ) => Awaitable<Admission>;
+}
+
 export interface Plugin<Context> {
   /** The name by which `withoutPlugins` drops a built-in plugin. */
   readonly protection?: ProtectionName;

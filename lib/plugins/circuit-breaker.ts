@@ -69,6 +69,7 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
   const { states } = circuits;
 
   return {
+    protection: 'circuitBreaker',
     admitOrder: REFUSING,
     admit: (context, { clock }) => circuits.get(keyOf(options, context), clock).admit(),
     // A call need not sit out a wait only to be refused.

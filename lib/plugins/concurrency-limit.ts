@@ -1,53 +1,50 @@
-import type { RetryPlugin } from '../axios/types.js';
 import { check, checkOptions } from '../core/check.js';
 import type { Permit } from '../core/plugin.js';
+import type { Clock } from '../core/types.js';
+import { defineLimit, type QueueingPlugin } from './admission/limit.js';
+import { Resource, type QueueBounds } from './admission/resource.js';
 import { nextSlotOrder } from './support/admit-order.js';
-import {
-  AT_LEAST_ONE,
-  DEFAULT_MAX_QUEUE,
-  QUEUE_RULES,
-  keyOf,
-  type QueueOptions,
-} from './support/options.js';
-import { Queue } from './support/queue.js';
-import { queueFull } from './support/refusals.js';
+import { AT_LEAST_ONE, QUEUE_RULES, type QueueOptions } from './support/options.js';
 
 interface ConcurrencyOptions extends QueueOptions {
   /** The most attempts in flight under one key. */
   max: number;
 }
 
-interface Slots {
-  taken: number;
-  queue: Queue;
+class Slots extends Resource {
+  private taken = 0;
+
+  constructor(
+    clock: Clock,
+    bounds: QueueBounds,
+    private readonly max: number,
+  ) {
+    super(clock, bounds);
+  }
+
+  room(): number {
+    return this.max - this.taken;
+  }
+
+  take(): Permit {
+    this.taken += 1;
+    return { release: () => void (this.taken -= 1) };
+  }
+
+  protected isAtRest(): boolean {
+    return this.taken === 0;
+  }
 }
 
 /** Keeps at most `max` attempts in flight, per origin by default. A waiting retry holds no slot. */
-export function concurrencyLimit(options: ConcurrencyOptions): RetryPlugin {
+export function concurrencyLimit(options: ConcurrencyOptions): QueueingPlugin {
   checkOptions('concurrencyLimit', options, { ...QUEUE_RULES, max: AT_LEAST_ONE });
-  const { max, maxQueue = DEFAULT_MAX_QUEUE } = options;
+  const { max, key, ...bounds } = options;
   check('concurrencyLimit.max', max, AT_LEAST_ONE);
-  const slotsByKey = new Map<string, Slots>();
-
-  const permitFor = (key: string, slots: Slots): Permit => ({
-    release() {
-      // The slot goes straight to the next in line, so that no newcomer can overtake.
-      if (slots.queue.size > 0) slots.queue.answerFirst(() => permitFor(key, slots));
-      else if (--slots.taken === 0) slotsByKey.delete(key);
-    },
-  });
-
-  return {
+  return defineLimit({
+    protection: 'concurrencyLimit',
     admitOrder: nextSlotOrder(),
-    admit(context, call) {
-      const key = keyOf(options, context);
-      const slots = slotsByKey.get(key) ?? { taken: 0, queue: new Queue() };
-      slotsByKey.set(key, slots);
-      if (slots.taken < max) {
-        slots.taken += 1;
-        return permitFor(key, slots);
-      }
-      return slots.queue.size < maxQueue ? slots.queue.join(call.signal) : queueFull(maxQueue);
-    },
-  };
+    key,
+    create: (clock) => new Slots(clock, bounds, max),
+  }).plugin;
 }

@@ -1,109 +1,62 @@
-import type { RetryPlugin } from '../axios/types.js';
-import { LIMIT, check, checkOptions } from '../core/check.js';
-import type { Permit } from '../core/plugin.js';
+import { check, checkOptions, type Rule } from '../core/check.js';
 import type { Clock } from '../core/types.js';
+import { defineLimit, type QueueingPlugin } from './admission/limit.js';
+import type { Resource } from './admission/resource.js';
 import { PACING } from './support/admit-order.js';
-import { Alarm } from './support/alarm.js';
-import { Keyed } from './support/keyed.js';
-import {
-  AT_LEAST_ONE,
-  DEFAULT_MAX_QUEUE,
-  POSITIVE,
-  QUEUE_RULES,
-  keyOf,
-  type QueueOptions,
-} from './support/options.js';
-import { Queue } from './support/queue.js';
-import { queueFull, waitTooLong } from './support/refusals.js';
+import { AT_LEAST_ONE, PACING_RULES, POSITIVE, type PacingOptions } from './support/options.js';
+import { Quota } from './support/quota.js';
+import { TokenBucket } from './support/token-bucket.js';
 
-interface RateOptions extends QueueOptions {
+interface RateOptions extends PacingOptions {
   /** Attempts per second under one key. May be a fraction. */
   perSecond: number;
   /** How many attempts may go at once after a quiet spell. Default: 1. */
   burst?: number;
-  /** An attempt that would wait longer is refused at once, in ms. Default: `Infinity`. */
-  maxWait?: number;
+  limit?: undefined;
+  window?: undefined;
 }
 
-/** Timers ring a little late. Making up this many ms keeps high rates from falling short. */
-const TIMER_SLACK = 4;
-/** Absorbs rounding in sums of intervals, in ms. */
-const EPSILON = 1e-6;
-
-/** A token bucket, kept as the time at which it has its next token. */
-class Bucket {
-  readonly queue = new Queue(() => this.serve());
-  private readonly alarm: Alarm;
-  private nextToken = -Infinity;
-
-  /** The token of an attempt that was not sent after all goes back. */
-  readonly permit: Permit = {
-    release: (end) => {
-      if (end) return;
-      this.nextToken -= this.interval;
-      this.serve();
-    },
-  };
-
-  constructor(
-    private readonly clock: Clock,
-    private readonly interval: number,
-    private readonly burst: number,
-  ) {
-    this.alarm = new Alarm(clock, () => this.serve());
-  }
-
-  /** How long an attempt that joined the queue now would wait, in ms. */
-  get expectedWait(): number {
-    return this.nextToken + this.queue.size * this.interval - this.clock.now() - EPSILON;
-  }
-
-  takeToken(slack = 0): boolean {
-    const now = this.clock.now();
-    if (this.nextToken > now + EPSILON) return false;
-    const whenFull = now - (this.burst - 1) * this.interval - slack;
-    this.nextToken = Math.max(this.nextToken, whenFull) + this.interval;
-    return true;
-  }
-
-  serve(): void {
-    while (this.queue.size > 0 && this.takeToken(TIMER_SLACK))
-      this.queue.answerFirst(() => this.permit);
-    if (this.queue.size > 0) this.alarm.setFor(this.nextToken);
-    else this.alarm.clear();
-  }
-
-  isIdle(): boolean {
-    const isFull = this.clock.now() >= this.nextToken + (this.burst - 1) * this.interval;
-    return isFull && this.queue.size === 0;
-  }
+interface QuotaOptions extends PacingOptions {
+  /** The most attempts in any `window` under one key. All of them may go at once. */
+  limit: number;
+  /** The time that `limit` applies to, in ms. */
+  window: number;
+  perSecond?: undefined;
+  burst?: undefined;
 }
+
+const NOT_WITH_QUOTA: Rule = [(value) => value === undefined, 'left out beside limit and window'];
 
 /**
- * Paces all attempts, retries too, to `perSecond`, per origin by default. Defaults: a `burst` of 1
- * and no `maxWait`. Refuses with `ERR_RATE_LIMITED`.
+ * Limits all attempts, retries too, per origin by default: to an even pace of `perSecond`, or to a
+ * quota of `limit` in any `window`. Defaults: a `burst` of 1 and no `maxWait`. Refuses with
+ * `ERR_RATE_LIMITED`.
  */
-export function rateLimit(options: RateOptions): RetryPlugin {
+export function rateLimit(options: RateOptions | QuotaOptions): QueueingPlugin {
   checkOptions('rateLimit', options, {
-    ...QUEUE_RULES,
+    ...PACING_RULES,
     perSecond: POSITIVE,
     burst: AT_LEAST_ONE,
-    maxWait: LIMIT,
+    limit: AT_LEAST_ONE,
+    window: POSITIVE,
   });
-  const { perSecond, burst = 1, maxWait = Infinity, maxQueue = DEFAULT_MAX_QUEUE } = options;
-  check('rateLimit.perSecond', perSecond, POSITIVE);
-  const buckets = new Keyed((clock) => new Bucket(clock, 1000 / perSecond, burst));
+  const create: (clock: Clock) => Resource = isQuota(options) ? quotas(options) : buckets(options);
+  const { key } = options;
+  return defineLimit({ protection: 'rateLimit', admitOrder: PACING, key, create }).plugin;
+}
 
-  return {
-    admitOrder: PACING,
-    admit(context, call) {
-      const bucket = buckets.get(keyOf(options, context), call.clock);
-      if (bucket.queue.size === 0 && bucket.takeToken()) return bucket.permit;
-      if (bucket.queue.size >= maxQueue) return queueFull(maxQueue);
-      if (bucket.expectedWait > maxWait) return waitTooLong(maxWait);
-      const turn = bucket.queue.join(call.signal);
-      bucket.serve();
-      return turn;
-    },
-  };
+const isQuota = (options: RateOptions | QuotaOptions): options is QuotaOptions =>
+  (options.limit ?? options.window) !== undefined;
+
+function buckets({ perSecond, burst = 1, ...bounds }: RateOptions) {
+  check('rateLimit.perSecond', perSecond, POSITIVE);
+  return (clock: Clock) => new TokenBucket(clock, bounds, 1000 / perSecond, burst);
+}
+
+function quotas({ limit, window, perSecond, burst, ...bounds }: QuotaOptions) {
+  check('rateLimit.perSecond', perSecond, NOT_WITH_QUOTA);
+  check('rateLimit.burst', burst, NOT_WITH_QUOTA);
+  check('rateLimit.limit', limit, AT_LEAST_ONE);
+  check('rateLimit.window', window, POSITIVE);
+  return (clock: Clock) => new Quota(clock, bounds, limit, window);
 }

@@ -59,6 +59,7 @@ export function retryBudget(options: BudgetOptions = {}): RetryPlugin {
   };
 
   return {
+    protection: 'retryBudget',
     onAttempt(context, call) {
       const now = call.clock.now();
       if (context.attempt > 1) settlePromise(call)?.retries.add(now);

@@ -1,15 +1,13 @@
-import type { RetryPlugin } from '../axios/types.js';
 import { checkOptions } from '../core/check.js';
 import { systemClock } from '../core/clock.js';
-import type { Admission, Permit, PluginCall } from '../core/plugin.js';
-import type { Awaitable, Clock } from '../core/types.js';
+import type { Permit, PluginCall, Refusal } from '../core/plugin.js';
+import { defineLimit, type QueueingPlugin } from './admission/limit.js';
+import { Resource } from './admission/resource.js';
 import { PAUSING } from './support/admit-order.js';
 import { Alarm } from './support/alarm.js';
-import { Keyed } from './support/keyed.js';
-import { DEFAULT_MAX_QUEUE, QUEUE_RULES, keyOf, type QueueOptions } from './support/options.js';
+import { QUEUE_RULES, type QueueOptions } from './support/options.js';
 import { pauseAskedBy, type Pause } from './support/pause.js';
-import { Queue } from './support/queue.js';
-import { pauseTooLong, queueFull } from './support/refusals.js';
+import { pauseTooLong } from './support/refusals.js';
 
 // After a pause only so many attempts are in flight, and that is the most the server can refuse
 // before the next pause. The width grows to FULL_WIDTH as answers come in or periods pass. If a
@@ -42,62 +40,21 @@ function widthOf({ answers, periodsOfBacklog, isRelapse }: Recovery): number {
   return Math.min(FIRST_WIDTH + earned, FULL_WIDTH) * 2 ** doublings;
 }
 
-class Cooldown {
-  private readonly queue = new Queue<PluginCall>(() => this.serve());
-  private readonly resuming: Alarm;
-  // On real time: a virtual clock would jump ahead of the attempts that are in flight.
-  private readonly widening = new Alarm(systemClock, () => {
-    if (this.recovery) this.recovery.periodsOfBacklog += 1;
-    this.serve();
-  });
-  /** Each unsent attempt's place in line, which it keeps if a pause sends it back here. */
-  private readonly tickets = new WeakMap<PluginCall, number>();
-  private ticketsIssued = 0;
+class Cooldown extends Resource {
   private recovery?: Recovery;
+  private widening?: Alarm;
   private permitsOut = 0;
+  /** No queued call has a lower `maxRetryAfter`, so a shorter pause need not search the queue. */
+  private shortestPatience = Infinity;
 
-  constructor(private readonly clock: Clock) {
-    this.resuming = new Alarm(clock, () => this.serve());
-  }
-
-  admit(call: PluginCall, maxQueue: number): Awaitable<Admission> {
-    const refusal = this.refusalOf(call);
-    if (refusal) return refusal;
-    const ticket = this.tickets.get(call) ?? ++this.ticketsIssued;
-    this.tickets.set(call, ticket);
+  room(): number {
     if (this.hasRecovered()) this.recovery = undefined;
-    if (this.queue.size === 0 && this.hasRoom()) return this.permit(call);
-    if (this.queue.size >= maxQueue) return queueFull(maxQueue);
-    const turn = this.queue.join(call.signal, call, ticket);
-    this.serve();
-    return turn;
-  }
-
-  isIdle(): boolean {
-    return this.permitsOut === 0 && this.hasRecovered();
-  }
-
-  private isPaused(): boolean {
-    return !!this.recovery && this.clock.now() < this.recovery.resumesAt;
-  }
-
-  private refusalOf({ maxRetryAfter }: PluginCall): Admission {
-    const isTooLong = (this.recovery?.asked ?? 0) > maxRetryAfter;
-    return isTooLong && this.isPaused() ? pauseTooLong() : undefined;
-  }
-
-  private hasRecovered(): boolean {
     const { recovery } = this;
-    if (!recovery) return true;
-    return this.queue.size === 0 && this.clock.now() >= recovery.resumesAt + recovery.period;
+    if (!recovery) return Infinity;
+    return this.isPaused() ? 0 : Math.max(0, widthOf(recovery) - recovery.inFlight);
   }
 
-  private hasRoom(): boolean {
-    const { recovery } = this;
-    return !recovery || (!this.isPaused() && recovery.inFlight < widthOf(recovery));
-  }
-
-  private permit(call: PluginCall): Permit {
+  take(call: PluginCall): Permit {
     const { recovery } = this;
     this.permitsOut += 1;
     if (recovery) recovery.inFlight += 1;
@@ -105,21 +62,60 @@ class Cooldown {
       isStale: () => !!this.recovery && this.recovery !== recovery,
       release: (end) => {
         this.permitsOut -= 1;
-        if (end) this.tickets.delete(call);
         if (recovery) recovery.inFlight -= 1;
         if (recovery && end?.status && !end.transient) recovery.answers += 1;
         const pause = pauseAskedBy(end, call.maxRetryAfter);
         if (pause) this.begin(pause);
-        this.serve();
       },
     };
+  }
+
+  override nextRoomAt(): number {
+    return this.recovery && this.isPaused() ? this.recovery.resumesAt : Infinity;
+  }
+
+  /** What is left of the pause. */
+  override expectedWait(): number {
+    return this.recovery ? Math.max(0, this.recovery.resumesAt - this.clock.now()) : 0;
+  }
+
+  override refusal(call: PluginCall): Refusal | undefined {
+    return this.refusalOfPause(call) ?? super.refusal(call) ?? this.notePatience(call);
+  }
+
+  override onQueueChange(): void {
+    const { recovery } = this;
+    if (!recovery || this.queued === 0 || this.isPaused()) return this.widening?.clear();
+    // On real time: a virtual clock would jump ahead of the attempts that are in flight.
+    this.widening ??= new Alarm(systemClock, () => {
+      if (this.recovery) this.recovery.periodsOfBacklog += 1;
+      this.changed();
+    });
+    this.widening.setFor(systemClock.now() + recovery.period);
+  }
+
+  protected isAtRest(): boolean {
+    return this.permitsOut === 0 && this.hasRecovered();
+  }
+
+  private isPaused(): boolean {
+    return this.expectedWait() > 0;
+  }
+
+  private refusalOfPause({ maxRetryAfter }: PluginCall): Refusal | undefined {
+    const isTooLong = (this.recovery?.asked ?? 0) > maxRetryAfter;
+    return isTooLong && this.isPaused() ? pauseTooLong(this.expectedWait()) : undefined;
+  }
+
+  private hasRecovered(): boolean {
+    const { recovery } = this;
+    if (!recovery) return true;
+    return !this.waitlist && this.clock.now() >= recovery.resumesAt + recovery.period;
   }
 
   private begin({ ms, asked }: Pause): void {
     const resumesAt = this.clock.now() + ms;
     if (resumesAt <= (this.recovery?.resumesAt ?? -Infinity)) return;
-    // Whoever is queued has been found willing to wait for what was asked before.
-    const asksMore = asked > (this.recovery?.asked ?? 0);
     const period = Math.min(Math.max(ms, SHORTEST_PERIOD), LONGEST_PERIOD);
     const isRelapse = !!this.recovery && (this.recovery.isRelapse || !this.isPaused());
     this.recovery = {
@@ -131,20 +127,17 @@ class Cooldown {
       answers: 0,
       inFlight: 0,
     };
-    this.widening.clear();
-    if (asksMore) this.queue.answerWhere((call) => this.refusalOf(call));
+    this.widening?.clear();
+    if (asked > this.shortestPatience) this.refuseImpatient();
   }
 
-  private serve(): void {
-    const { queue, recovery } = this;
-    // Asked first, so that a pause which ends in between is not taken for a lack of width.
-    const wasPaused = this.isPaused();
-    while (queue.size > 0 && this.hasRoom()) queue.answerFirst((call) => this.permit(call));
-    if (queue.size === 0 || !recovery) {
-      this.resuming.clear();
-      this.widening.clear();
-    } else if (wasPaused) this.resuming.setFor(recovery.resumesAt);
-    else this.widening.setFor(systemClock.now() + recovery.period);
+  private refuseImpatient(): void {
+    this.shortestPatience = Infinity;
+    this.refuseWaiting(({ call }) => this.refusalOfPause(call) ?? this.notePatience(call));
+  }
+
+  private notePatience({ maxRetryAfter }: PluginCall): undefined {
+    this.shortestPatience = Math.min(this.shortestPatience, maxRetryAfter);
   }
 }
 
@@ -153,13 +146,13 @@ class Cooldown {
  * If it is longer than `maxRetryAfter`, calls are instead refused with `ERR_RATE_LIMITED` for
  * `maxRetryAfter` ms.
  */
-export function sharedCooldown(options: QueueOptions = {}): RetryPlugin {
+export function sharedCooldown(options: QueueOptions = {}): QueueingPlugin {
   checkOptions('sharedCooldown', options, QUEUE_RULES);
-  const { maxQueue = DEFAULT_MAX_QUEUE } = options;
-  const cooldowns = new Keyed((clock) => new Cooldown(clock));
-  return {
+  const { key, ...bounds } = options;
+  return defineLimit({
+    protection: 'sharedCooldown',
     admitOrder: PAUSING,
-    admit: (context, call) =>
-      cooldowns.get(keyOf(options, context), call.clock).admit(call, maxQueue),
-  };
+    key,
+    create: (clock) => new Cooldown(clock, bounds),
+  }).plugin;
 }

@@ -1,5 +1,6 @@
-// Refuse before queueing, pause before taking a slot, and pace last, so that nothing bunches up
-// what has been paced.
+// Neighbouring limits are taken in one step. Their order matters where another plugin comes between
+// them: refuse before queueing, pause before taking a slot, and pace last, so that nothing bunches
+// up what has been paced.
 export const REFUSING = -2;
 export const PAUSING = -1;
 export const PACING = 3;

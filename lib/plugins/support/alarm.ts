@@ -1,11 +1,14 @@
+import { createAbortController } from '../../core/abort-controller.js';
 import type { Clock } from '../../core/types.js';
 import { ignore } from '../../core/values.js';
 
 const SHORTEST_SLEEP = 0.001;
+/** Aborting without a reason makes an error with a stack, which is slow. */
+const CLEARED = 'cleared';
 
-/** The one timer of a queue. It is cleared with the queue, so that an idle process can exit. */
+/** A timer on any clock that can be brought forward. Clear it, so that an idle process can exit. */
 export class Alarm {
-  private pending?: { at: number; controller: AbortController };
+  private pending?: { at: number; timer: AbortController; spare?: AbortController };
 
   constructor(
     private readonly clock: Clock,
@@ -16,18 +19,34 @@ export class Alarm {
   setFor(at: number): void {
     if (this.pending && this.pending.at <= at) return;
     this.clear();
-    const pending = (this.pending = { at, controller: new AbortController() });
-    // Never so short that rounding could keep a virtual clock from reaching `at`.
-    const ms = Math.max(SHORTEST_SLEEP, at - this.clock.now());
-    this.clock.sleep(ms, pending.controller.signal).then(() => {
-      if (this.pending !== pending) return;
-      this.pending = undefined;
-      this.ring();
-    }, ignore);
+    this.pending = { at, timer: this.startTimer(at) };
+  }
+
+  /**
+   * Starts a second timer, in case the first has been dropped. The first stays, because under mock
+   * timers that leave the clock real, starting again would lose the time that has passed.
+   */
+  backUp(): void {
+    if (!this.pending) return;
+    this.pending.spare?.abort(CLEARED);
+    this.pending.spare = this.startTimer(this.pending.at);
   }
 
   clear(): void {
-    this.pending?.controller.abort();
+    this.pending?.timer.abort(CLEARED);
+    this.pending?.spare?.abort(CLEARED);
     this.pending = undefined;
+  }
+
+  private startTimer(at: number): AbortController {
+    const timer = createAbortController();
+    // Never so short that rounding could keep a virtual clock from reaching `at`.
+    const ms = Math.max(SHORTEST_SLEEP, at - this.clock.now());
+    this.clock.sleep(ms, timer.signal).then(() => {
+      if (timer.signal.aborted) return;
+      this.clear();
+      this.ring();
+    }, ignore);
+    return timer;
   }
 }

@@ -1,26 +1,34 @@
 import type { Clock } from '../../core/types.js';
 
 const SWEEP_INTERVAL = 1000;
+/** With more keys than this, a timer frees their memory even if no further call comes. */
+const MANY_KEYS = 1000;
+/** The timer stops once no more than this many are left. */
+const FEW_KEYS = 100;
+/** The longest delay that `setTimeout` takes. */
+const LONGEST_DELAY = 2 ** 31 - 1;
 
-/** A plugin's state for each key, made on demand and dropped once it is idle. */
+/** A plugin's state for each key, made on demand. Later calls drop the states that are idle. */
 export class Keyed<State extends { isIdle(): boolean; onDrop?(): void }> {
   readonly states = new Map<string, State>();
   private lastSweep = -Infinity;
-  private hasTimer = false;
+  private timer?: ReturnType<typeof setTimeout>;
 
   constructor(private readonly create: (clock: Clock, key: string) => State) {}
 
   /** Use the state at once: it may be dropped whenever it is idle. */
   get(key: string, clock: Clock): State {
-    // The timer below runs on real time, which an injected clock may outpace.
     const now = clock.now();
-    if (now - this.lastSweep >= SWEEP_INTERVAL) {
+    // Time jumps back when a test switches clocks.
+    if (Math.abs(now - this.lastSweep) >= SWEEP_INTERVAL) {
       this.lastSweep = now;
       this.sweep();
+      // The next lines start a new timer if one is needed, so one that a test dropped is replaced.
+      if (this.states.size > MANY_KEYS || this.states.size <= FEW_KEYS) this.stopTimer();
     }
     let state = this.states.get(key);
     if (!state) this.states.set(key, (state = this.create(clock, key)));
-    this.keepSweeping();
+    if (this.states.size > MANY_KEYS && this.timer === undefined) this.sweepLater(0);
     return state;
   }
 
@@ -32,14 +40,20 @@ export class Keyed<State extends { isIdle(): boolean; onDrop?(): void }> {
     }
   }
 
-  private keepSweeping(): void {
-    if (this.hasTimer || this.states.size === 0) return;
-    this.hasTimer = true;
-    const timer: unknown = setTimeout(() => {
-      this.hasTimer = false;
+  /** The delay grows with the time `waited`, so that running all fake timers comes to an end. */
+  private sweepLater(waited: number): void {
+    const delay = Math.max(SWEEP_INTERVAL, waited / 10);
+    if (delay > LONGEST_DELAY) return;
+    this.timer = setTimeout(() => {
       this.sweep();
-      this.keepSweeping();
-    }, SWEEP_INTERVAL);
-    (timer as { unref?(): void }).unref?.();
+      this.stopTimer();
+      if (this.states.size > FEW_KEYS) this.sweepLater(waited + delay);
+    }, delay);
+    (this.timer as { unref?(): void } | undefined)?.unref?.();
+  }
+
+  private stopTimer(): void {
+    if (this.timer !== undefined) clearTimeout(this.timer);
+    this.timer = undefined;
   }
 }

@@ -1,6 +1,6 @@
 // The options that several plugins share.
 import type { PluginContext } from '../../axios/types.js';
-import { COUNT, isDuration, type Rule } from '../../core/check.js';
+import { COUNT, LIMIT, isDuration, type Rule } from '../../core/check.js';
 import { isFunction } from '../../core/values.js';
 import { targetOf } from './target.js';
 
@@ -12,6 +12,11 @@ export interface KeyOption {
 export interface QueueOptions extends KeyOption {
   /** How many attempts may queue under one key; more are refused at once. Default: 100,000. */
   maxQueue?: number;
+}
+
+export interface PacingOptions extends QueueOptions {
+  /** An attempt that would wait longer is refused at once, in ms. Default: `Infinity`. */
+  maxWait?: number;
 }
 
 export const DEFAULT_MAX_QUEUE = 100_000;
@@ -32,6 +37,7 @@ export const KEY_RULES = {
   ] as Rule,
 };
 export const QUEUE_RULES = { ...KEY_RULES, maxQueue: COUNT };
+export const PACING_RULES = { ...QUEUE_RULES, maxWait: LIMIT };
 
 export function keyOf({ key }: KeyOption, context: PluginContext): string {
   return typeof key === 'function' ? key(context) : (key ?? targetOf(context.config).origin);

@@ -3,18 +3,32 @@ import type { Refusal } from '../../core/plugin.js';
 export const RATE_LIMITED = 'ERR_RATE_LIMITED';
 export const CIRCUIT_OPEN = 'ERR_CIRCUIT_OPEN';
 
+/** Adds the ms until it is worth trying again, if that is known. */
+const withRetryAfter = (refusal: Refusal, ms = 0): Refusal =>
+  ms > 0 && ms < Infinity ? { ...refusal, retryAfter: Math.ceil(ms) } : refusal;
+
 // No message names the key, since one made by the user's function may be a secret.
-export const rateLimited = (why: string): Refusal => ({
-  reason: 'rate-limited',
-  code: RATE_LIMITED,
-  message: `Request not sent: ${why}`,
-});
+export const rateLimited = (why: string, retryAfter?: number): Refusal =>
+  withRetryAfter(
+    { reason: 'rate-limited', code: RATE_LIMITED, message: `Request not sent: ${why}` },
+    retryAfter,
+  );
 
-export const queueFull = (maxQueue: number): Refusal =>
-  rateLimited(`${maxQueue} are queued already (maxQueue)`);
+export const queueFull = (maxQueue: number, retryAfter?: number): Refusal =>
+  rateLimited(`${maxQueue} are queued already (maxQueue)`, retryAfter);
 
-export const waitTooLong = (maxWait: number): Refusal =>
-  rateLimited(`the rate limit would hold it for over ${maxWait} ms (maxWait)`);
+export const waitTooLong = (maxWait: number, retryAfter?: number): Refusal =>
+  rateLimited(`the rate limit would hold it for over ${maxWait} ms (maxWait)`, retryAfter);
 
-export const pauseTooLong = (): Refusal =>
-  rateLimited('the server has asked for a pause longer than maxRetryAfter');
+export const pauseTooLong = (retryAfter?: number): Refusal =>
+  rateLimited('the server has asked for a pause longer than maxRetryAfter', retryAfter);
+
+export const circuitOpen = (retryAfter?: number): Refusal =>
+  withRetryAfter(
+    {
+      reason: 'circuit-open',
+      code: CIRCUIT_OPEN,
+      message: 'Request not sent: the circuit breaker is open',
+    },
+    retryAfter,
+  );

@@ -1,0 +1,33 @@
+import { checkOptions } from '../core/check.js';
+import { defineLimit, type QueueingPlugin } from './admission/limit.js';
+import { AdaptivePace } from './support/adaptive-pace.js';
+import { PACING } from './support/admit-order.js';
+import { PACING_RULES, POSITIVE, type PacingOptions } from './support/options.js';
+
+interface AdaptiveOptions extends PacingOptions {
+  /** The slowest pace, in attempts per second. May be a fraction. Default: 1. */
+  minPerSecond?: number;
+}
+
+/** A rate limit whose pace can be read. */
+export interface AdaptiveRateLimit extends QueueingPlugin {
+  /** The pace of one key in attempts per second, or `Infinity` while the key is not paced. */
+  rate(key: string): number;
+}
+
+/**
+ * Learns a server's rate limit from its 429s, per origin by default. It does nothing until the
+ * first 429, and stops pacing after 10 s with no 429 and no backlog. Refuses with
+ * `ERR_RATE_LIMITED` past `maxQueue` or `maxWait`.
+ */
+export function adaptiveRateLimit(options: AdaptiveOptions = {}): AdaptiveRateLimit {
+  checkOptions('adaptiveRateLimit', options, { ...PACING_RULES, minPerSecond: POSITIVE });
+  const { key, minPerSecond = 1, ...bounds } = options;
+  const { plugin, resources } = defineLimit({
+    protection: 'adaptiveRateLimit',
+    admitOrder: PACING,
+    key,
+    create: (clock) => new AdaptivePace(clock, bounds, minPerSecond),
+  });
+  return { ...plugin, rate: (name) => resources.get(name)?.rate ?? Infinity };
+}

@@ -1,0 +1,187 @@
+import { abortable, systemClock } from '../../core/clock.js';
+import type { Admission, Permit, PluginCall, Refusal } from '../../core/plugin.js';
+import type { Awaitable } from '../../core/types.js';
+import { sharedByBuilds } from '../support/shared-by-builds.js';
+import { Junction, type Line } from './line.js';
+import { Reservations } from './reservations.js';
+import type { Resource } from './resource.js';
+import type { Claim, Waiter } from './waiter.js';
+import { Waitlist } from './waitlist.js';
+
+const hasRoomFor = ({ resources, ticket }: Claim) =>
+  resources.every(
+    (resource) => (resource.waitlist?.roomFor(ticket, resource.room()) ?? resource.room()) > 0,
+  );
+
+/** Sorts the more widely shared resource first. Where the counts do not tell, the key does. */
+const widestFirst = (a: Waitlist, b: Waitlist) =>
+  b.size - a.size || Number(a.resource.hasOwnKey) - Number(b.resource.hasOwnKey);
+
+/**
+ * Where attempts wait for the built-in limits. It has one rule: the oldest attempt that all of its
+ * resources have room for goes next, and takes them in one step. A waiting attempt holds nothing,
+ * so it cannot delay an attempt that does not share its problem.
+ */
+export class Queue {
+  private readonly front = new Junction();
+  private readonly tickets = new WeakMap<PluginCall, { attempt: number; ticket: number }>();
+  private ticketsIssued = 0;
+  private served = 0;
+  /** The resources whose room must be read again. */
+  private readonly outdated = new Set<Waitlist>();
+  /** The resources whose timer must be set again. */
+  private readonly touched = new Set<Waitlist>();
+  private isBusy = false;
+
+  /** An attempt's place in the order of arrival, which it keeps if its admission starts over. */
+  ticketOf(call: PluginCall, attempt: number): number {
+    const known = this.tickets.get(call);
+    if (known?.attempt === attempt) return known.ticket;
+    this.tickets.set(call, { attempt, ticket: ++this.ticketsIssued });
+    return this.ticketsIssued;
+  }
+
+  /** Gives one permit for all the resources, a refusal, or a promise of either. */
+  admit(claim: Claim): Awaitable<Admission> {
+    const { call, resources } = claim;
+    const { served } = this;
+    // Room may have appeared before its timer has rung, and older attempts come first.
+    this.batch(() => this.recheckAll(resources));
+    if (hasRoomFor(claim)) {
+      const permit = this.batch(() => this.take(claim));
+      // Those that were just let go are sent by a promise, and this one must not pass them.
+      return served === this.served ? permit : Promise.resolve(permit);
+    }
+    for (const resource of resources) {
+      const refusal = resource.refusal(call);
+      if (refusal) return refusal;
+    }
+    return abortable<Admission>(call.signal, (answer) => {
+      const waiter = this.batch(() => this.join(claim, answer));
+      return () => this.batch(() => this.remove(waiter));
+    });
+  }
+
+  /** Refuses the attempts on a waitlist for which `choose` has a refusal, asking the oldest first. */
+  refuse(waitlist: Waitlist, choose: (waiter: Waiter) => Refusal | undefined): void {
+    const waiters = [...waitlist.lines].flatMap((line) => line.waiters);
+    this.batch(() => {
+      for (const waiter of waiters.sort((a, b) => a.ticket - b.ticket)) {
+        const refusal = choose(waiter);
+        if (!refusal) continue;
+        this.remove(waiter);
+        waiter.answer(refusal);
+      }
+    });
+  }
+
+  /** Reads a resource's room again, and lets go whoever can then go. */
+  recheck(waitlist: Waitlist): void {
+    this.batch(() => this.outdated.add(waitlist));
+  }
+
+  touch(waitlist: Waitlist): void {
+    this.touched.add(waitlist);
+  }
+
+  /** Makes some changes, and lets attempts go only once all of them are made. */
+  batch<T>(change: () => T): T {
+    if (this.isBusy) return change();
+    this.isBusy = true;
+    try {
+      const result = change();
+      this.serve();
+      return result;
+    } finally {
+      this.isBusy = false;
+    }
+  }
+
+  private serve(): void {
+    for (;;) {
+      const { oldest } = this.front;
+      if (this.outdated.size > 0) this.refreshOutdated();
+      else if (oldest) this.letGo(oldest);
+      else if (this.touched.size > 0) for (const list of drain(this.touched)) list.rest();
+      else return;
+    }
+  }
+
+  private refreshOutdated(): void {
+    const opened = drain(this.outdated).flatMap((waitlist) => {
+      this.touch(waitlist);
+      return waitlist.refresh();
+    });
+    for (const { oldest } of opened) {
+      if (oldest && oldest.resources.length > 1)
+        (oldest.reservations ??= new Reservations(oldest, this)).noteTurn();
+    }
+  }
+
+  private letGo(waiter: Waiter): void {
+    // Room that comes from a store can expire after it was read.
+    if (!hasRoomFor(waiter)) return this.recheckAll(waiter.resources);
+    const permit = this.take(waiter);
+    this.remove(waiter);
+    this.served += 1;
+    waiter.answer(permit);
+  }
+
+  private take({ call, resources, ticket }: Claim): Permit {
+    const permits = resources.map((resource) => resource.take(call));
+    for (const { waitlist } of resources) if (waitlist) waitlist.lastTaker = ticket;
+    this.recheckAll(resources);
+    return {
+      isStale: () => permits.some((permit) => permit.isStale?.()),
+      // In one batch, so that a pause is known before the slot goes to the next attempt.
+      release: (end) =>
+        this.batch(() => {
+          for (const permit of permits) permit.release?.(end);
+          this.recheckAll(resources);
+        }),
+    };
+  }
+
+  private join({ call, resources, ticket }: Claim, answer: Waiter['answer']): Waiter {
+    // Reversed, so that of equally shared limits the first in `admitOrder` counts the attempt.
+    const waitlists = resources
+      .map((resource) => (resource.waitlist ??= new Waitlist(resource, this)))
+      .reverse()
+      .sort(widestFirst);
+    let junction = this.front;
+    let backlogOf: Line | undefined;
+    for (const waitlist of waitlists) {
+      const line = (junction = junction.branch(waitlist));
+      const isHolding = line.isHolding || waitlist.roomFor(ticket) === 0;
+      if (isHolding && waitlist.resource.hasOwnKey) backlogOf = line;
+      waitlist.size += 1;
+      waitlist.backUpTimer();
+    }
+    // An attempt has at least one resource, so the last junction is a line.
+    const line = junction as Line;
+    const since = systemClock.now();
+    const waiter = { call, resources, ticket, since, line, backlogOf, answer, heapIndex: -1 };
+    line.add(waiter);
+    return waiter;
+  }
+
+  private remove(waiter: Waiter): void {
+    if (waiter.heapIndex < 0) return;
+    waiter.reservations?.clear();
+    waiter.line.remove(waiter);
+    for (const { waitlist } of waiter.resources) if (waitlist) waitlist.size -= 1;
+  }
+
+  private recheckAll(resources: readonly Resource[]): void {
+    for (const { waitlist } of resources) if (waitlist) this.outdated.add(waitlist);
+  }
+}
+
+function drain<T>(set: Set<T>): T[] {
+  const items = [...set];
+  set.clear();
+  return items;
+}
+
+/** The one queue. Any two limits can meet in a policy, so all of them share it. */
+export const sharedQueue = /* @__PURE__ */ sharedByBuilds('queue', () => new Queue());

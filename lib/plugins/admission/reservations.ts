@@ -1,0 +1,80 @@
+import { Alarm } from '../support/alarm.js';
+import type { Queue } from './queue.js';
+import type { Waiter } from './waiter.js';
+import type { Waitlist } from './waitlist.js';
+
+const OVERTAKES_BEFORE_RESERVING = 3;
+/** The least time for which a reservation may keep room unused, in ms. */
+const SHORTEST_HOLD = 1000;
+
+const slowestOf = (waitlists: Waitlist[]) => waitlists.sort((a, b) => b.fullFor - a.fullFor)[0];
+
+/**
+ * Keeps an attempt from starving when it needs several busy resources that never have room at the
+ * same moment. Once overtaken three times, it reserves the one that stays full for longest, and
+ * one more each further time. The slowest comes first because room reserved elsewhere would sit
+ * unused while the attempt waits for it.
+ */
+export class Reservations {
+  private overtakes = 0;
+  private lastOvertaker = 0;
+  private hold = SHORTEST_HOLD;
+  private alarm?: Alarm;
+  private readonly waitlists: Waitlist[];
+
+  constructor(
+    private readonly waiter: Waiter,
+    private readonly queue: Queue,
+  ) {
+    this.waitlists = waiter.resources.flatMap(({ waitlist }) => waitlist ?? []);
+  }
+
+  /** Called when one of the attempt's resources has room for it again. */
+  noteTurn(): void {
+    const { waiter, waitlists } = this;
+    const blocker = slowestOf(waitlists.filter((list) => list.roomFor(waiter.ticket) === 0));
+    // Waiting behind older attempts is fair, however long it takes.
+    if (!blocker || blocker.lastTaker <= waiter.ticket) return;
+    if (blocker.lastTaker === this.lastOvertaker) return;
+    this.lastOvertaker = blocker.lastTaker;
+    if (++this.overtakes < OVERTAKES_BEFORE_RESERVING) return;
+    const slowest = slowestOf(waitlists.filter((list) => this.canReserve(list)));
+    if (slowest) this.reserve(slowest);
+  }
+
+  /** Gives up every reservation. */
+  clear(): void {
+    this.alarm?.clear();
+    for (const list of this.waitlists) {
+      if (list.reservedBy !== this.waiter) continue;
+      list.reservedBy = undefined;
+      this.queue.recheck(list);
+    }
+  }
+
+  /** The older attempt wins, so two that reserve cannot block each other. */
+  private canReserve({ reservedBy }: Waitlist): boolean {
+    return !reservedBy || reservedBy.ticket > this.waiter.ticket;
+  }
+
+  private reserve(list: Waitlist): void {
+    const { clock } = this.waiter.call;
+    list.reservedBy = this.waiter;
+    this.queue.recheck(list);
+    this.alarm ??= new Alarm(clock, () => this.queue.batch(() => this.moveToFull()));
+    this.hold = Math.max(this.hold, 2 * list.fullFor);
+    this.alarm.setFor(clock.now() + this.hold);
+  }
+
+  /**
+   * Whoever holds the full resource may be waiting for the reserved one, as when `retryCall` wraps
+   * a request. That would deadlock, so after a while the reservations move to what is full.
+   */
+  private moveToFull(): void {
+    this.clear();
+    this.hold *= 2;
+    for (const list of this.waitlists) {
+      if (list.roomFor(this.waiter.ticket) === 0 && this.canReserve(list)) this.reserve(list);
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import { Alarm } from '../support/alarm.js';
+import type { Line } from './line.js';
+import type { Queue } from './queue.js';
+import type { Resource } from './resource.js';
+import type { Waiter } from './waiter.js';
+
+/** What the queue knows of one resource while attempts that need it are waiting. */
+export class Waitlist {
+  readonly lines = new Set<Line>();
+  /** How many waiting attempts need the resource, whichever resource holds them back. */
+  size = 0;
+  /** See `Resource.queued`. */
+  queued = 0;
+  /** See `Resource.wanted`. */
+  wanted = 0;
+  /** One unit of room is kept from every attempt that is younger than this one. */
+  reservedBy?: Waiter;
+  /** The ticket of the attempt that last took the resource. */
+  lastTaker = 0;
+  /** How long after `nextRoomAt` the queue last noticed that there was room again, in ms. */
+  lateness = 0;
+
+  private room = Infinity;
+  private nextRoomAt = Infinity;
+  /** The `reservedBy` that the lines were last updated for. */
+  private knownReserver?: Waiter;
+  private fullSince = 0;
+  private lastFullFor = 0;
+  private readonly alarm: Alarm;
+
+  constructor(
+    readonly resource: Resource,
+    private readonly queue: Queue,
+  ) {
+    this.alarm = new Alarm(resource.clock, () => queue.recheck(this));
+    this.readRoom();
+  }
+
+  /** How long the resource stays full at a time, in ms, going by this time and the last. */
+  get fullFor(): number {
+    const soFar = this.room > 0 ? 0 : this.resource.clock.now() - this.fullSince;
+    return Math.max(soFar, this.lastFullFor);
+  }
+
+  /** The room for the attempt with this ticket: as last read, unless `room` is given. */
+  roomFor(ticket: number, room = this.room): number {
+    const isReserved = this.reservedBy && this.reservedBy.ticket < ticket;
+    return Math.max(0, isReserved ? room - 1 : room);
+  }
+
+  adjust(queued: number, wanted: number): void {
+    this.queued += queued;
+    this.wanted += wanted;
+    this.queue.touch(this);
+  }
+
+  /** Reads the resource again and updates its lines. Returns those that have opened. */
+  refresh(): Line[] {
+    const { room, knownReserver } = this;
+    this.readRoom();
+    this.knownReserver = this.reservedBy;
+    if (room === this.room && knownReserver === this.reservedBy) return [];
+    return [...this.lines].filter((line) => {
+      const wasOpen = line.isOpen;
+      line.update();
+      return line.isOpen && !wasOpen;
+    });
+  }
+
+  /** Runs once nobody else can go. It leaves a timer only if someone waits for time to pass. */
+  rest(): void {
+    const needsTimer = this.size > 0 && this.roomFor(Infinity) === 0 && this.nextRoomAt < Infinity;
+    if (needsTimer) this.alarm.setFor(this.nextRoomAt);
+    else this.alarm.clear();
+    if (this.size === 0 && this.resource.waitlist === this) this.resource.waitlist = undefined;
+    this.resource.onQueueChange?.();
+  }
+
+  /** A test may have dropped the timer, by clearing fake timers or switching them off. */
+  backUpTimer(): void {
+    if (this.resource.clock.usesGlobalTimers) this.alarm.backUp();
+  }
+
+  private readRoom(): void {
+    const { resource, nextRoomAt } = this;
+    const wasFull = this.room === 0;
+    // In this order, room that appears between the two readings is not missed.
+    this.nextRoomAt = resource.nextRoomAt();
+    this.room = resource.room();
+    if (wasFull === (this.room === 0)) return;
+    const now = resource.clock.now();
+    if (wasFull) {
+      this.lastFullFor = now - this.fullSince;
+      this.lateness = Math.max(0, now - nextRoomAt);
+    } else this.fullSince = now;
+  }
+}

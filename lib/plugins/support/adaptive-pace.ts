@@ -1,0 +1,134 @@
+import type { AttemptEnd, Permit, PluginCall } from '../../core/plugin.js';
+import type { Clock } from '../../core/types.js';
+import type { QueueBounds } from '../admission/resource.js';
+import { TOO_MANY_REQUESTS, pacedCalls } from './throttling.js';
+import { TokenBucket } from './token-bucket.js';
+import { WindowCount } from './window-count.js';
+
+/** A cut sets the pace to this share of what the server accepted in the last second. */
+const CUT_TO = 0.85;
+/** No cut starts from less than this share of the pace, since a lull also lowers that count. */
+const LOWEST_ESTIMATE = 0.5;
+// Under a backlog the pace grows by a share of itself each second. The share starts small, to stay
+// near a limit that was just found, and rises for as long as no 429 comes, to find a raised one.
+const FIRST_GROWTH = 0.05;
+const GROWTH_PER_SECOND = 0.1;
+const FASTEST_GROWTH = 1;
+/** Pacing ends after this many ms with no 429 and no backlog. */
+const QUIET_TIME = 10_000;
+
+/** A token bucket that sets its own rate from the server's answers. */
+export class AdaptivePace extends TokenBucket {
+  private readonly accepted = new WindowCount(1000);
+  /** Attempts per second, before any `slowdown`. */
+  private pace = Infinity;
+  /** Divides the pace while the server accepts nothing, as at the end of a fixed window. */
+  private slowdown = 1;
+  private growth = FIRST_GROWTH;
+  /** Counts the cuts, so that an answer can be told to be for an attempt sent before the last. */
+  private cuts = 0;
+  private hasAcceptedSinceCut = false;
+  private hasHeldAttempt = false;
+  private lastPressure = -Infinity;
+  private inFlight = 0;
+
+  constructor(
+    clock: Clock,
+    bounds: QueueBounds,
+    private readonly minPerSecond: number,
+  ) {
+    super(clock, bounds, 1000 / minPerSecond, 1);
+  }
+
+  /** Attempts per second, or `Infinity`. */
+  get rate(): number {
+    return this.isPacing() ? Math.max(this.minPerSecond, this.pace / this.slowdown) : Infinity;
+  }
+
+  override room(): number {
+    return this.isPacing() ? super.room() : Infinity;
+  }
+
+  override take(call: PluginCall): Permit {
+    const token = this.isPacing() ? super.take(call) : undefined;
+    const { cuts, hasHeldAttempt } = this;
+    if (hasHeldAttempt) this.lastPressure = this.clock.now();
+    this.hasHeldAttempt = this.queued > 0;
+    this.inFlight += 1;
+    return {
+      release: (end) => {
+        this.inFlight -= 1;
+        token?.release?.(end);
+        if (end?.status === TOO_MANY_REQUESTS) {
+          pacedCalls().add(call);
+          this.onThrottled(cuts === this.cuts);
+        } else if (isAccepted(end)) this.onAccepted(!!token, hasHeldAttempt && cuts === this.cuts);
+      },
+    };
+  }
+
+  override onQueueChange(): void {
+    if (this.queued === 0) return;
+    this.hasHeldAttempt = true;
+    this.lastPressure = this.clock.now();
+  }
+
+  protected override isAtRest(): boolean {
+    return this.inFlight === 0 && !this.isPacing() && this.accepted.at(this.clock.now()) === 0;
+  }
+
+  private isPacing(): boolean {
+    if (this.pace === Infinity) return false;
+    const isQuiet = this.queued === 0 && this.clock.now() - this.lastPressure >= QUIET_TIME;
+    if (isQuiet) this.pace = Infinity;
+    return !isQuiet;
+  }
+
+  private onThrottled(isSinceLastCut: boolean): void {
+    const now = this.clock.now();
+    const wasPacing = this.isPacing();
+    this.lastPressure = now;
+    // The attempts that were in flight at a cut all tell of the same excess.
+    if (wasPacing && !isSinceLastCut) return;
+    const accepted = this.accepted.at(now);
+    if (!wasPacing) {
+      this.setPace(CUT_TO * accepted, 1);
+      this.nextToken = now + this.interval;
+    } else if (this.hasAcceptedSinceCut) {
+      const estimate = Math.min(this.pace, Math.max(accepted, LOWEST_ESTIMATE * this.pace));
+      this.setPace(CUT_TO * estimate, 1);
+    } else this.setPace(this.pace, this.slowdown * 2);
+    this.cuts += 1;
+    this.hasAcceptedSinceCut = false;
+    this.growth = FIRST_GROWTH;
+  }
+
+  private onAccepted(wasPaced: boolean, wasBacklog: boolean): void {
+    const now = this.clock.now();
+    this.accepted.add(now);
+    if (!this.isPacing()) return;
+    let { pace } = this;
+    // A server refuses faster than it serves, so the first cut can come before most successes.
+    if (!wasPaced) pace = Math.max(pace, CUT_TO * this.accepted.at(now));
+    else this.hasAcceptedSinceCut = true;
+    if (wasBacklog) {
+      // There are `pace` successes in a second, so these steps add up to the shares above.
+      this.growth = Math.min(FASTEST_GROWTH, this.growth + GROWTH_PER_SECOND / pace);
+      pace += this.growth;
+    }
+    this.setPace(pace, 1);
+  }
+
+  private setPace(pace: number, slowdown: number): void {
+    this.pace = Math.max(this.minPerSecond, pace);
+    this.slowdown = slowdown;
+    const interval = 1000 / this.rate;
+    // The wait that is under way follows the new pace too.
+    this.nextToken += interval - this.interval;
+    this.interval = interval;
+  }
+}
+
+/** Whether the server took the request on. A 404 used up its limit as a 200 would. */
+const isAccepted = (end: AttemptEnd | undefined) =>
+  !!end && !end.transient && (!end.kind || end.kind === 'status' || end.kind === 'result');
