@@ -33,6 +33,17 @@ test.each([
   expect(clock.sleeps).toEqual(sleeps);
 });
 
+test.each([exponential, linear, fibonacci])(
+  'the default cap of %p never cuts the first wait',
+  (make) => {
+    const waits = (options) =>
+      [1, 9].map((attempt) => make({ ...options, jitter: 'none' })({ attempt }));
+    expect(waits({ initial: 120_000 })).toEqual([120_000, 120_000]);
+    expect(waits({ initial: 20_000 })).toEqual([20_000, 30_000]);
+    expect(waits({ initial: 120_000, max: 5000 })).toEqual([5000, 5000]);
+  },
+);
+
 test.each([
   [() => exponential({ factor: 0.5 }), /exponential.factor .*got 0.5/],
   [() => exponential({ inital: 5 }), /inital/],

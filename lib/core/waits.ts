@@ -16,7 +16,7 @@ export type Backoff = (
 interface GrowthOptions {
   /** The first wait, in ms. Default: 300. */
   initial?: number;
-  /** The cap, applied before jitter, in ms. Default: 30,000. */
+  /** The cap, applied before jitter, in ms. Default: 30,000, or `initial` if that is longer. */
   max?: number;
   /** Default: `'equal'` for `exponential`, otherwise `'none'`. */
   jitter?: Jitter;
@@ -25,6 +25,12 @@ interface GrowthOptions {
 const DEFAULT_INITIAL = 300;
 const DEFAULT_MAX = 30_000;
 const DECORRELATED_GROWTH = 3;
+
+/** The first wait and the cap, with their defaults. The default cap never cuts the first wait. */
+export function firstWaitAndCap(options: GrowthOptions): { initial: number; max: number } {
+  const { initial = DEFAULT_INITIAL, max = Math.max(DEFAULT_MAX, initial) } = options;
+  return { initial, max };
+}
 
 const JITTER: Rule = [
   (value) =>
@@ -52,7 +58,7 @@ function backoff(curve: (n: number) => number, max: number, jitter: Jitter): Bac
   };
 }
 
-/** Waits `initial × factor^(n-1)` ms before retry n. Defaults: 300, 2, at most 30,000, `'equal'`. */
+/** Waits `initial × factor^(n-1)` ms before retry n. By default 300, doubling, with jitter. */
 export function exponential(
   options: GrowthOptions & {
     /** What each wait is multiplied by. Default: 2. */
@@ -63,11 +69,12 @@ export function exponential(
     ...GROWTH_RULES,
     factor: [(value) => isDuration(value) && value >= 1, 'a finite number, 1 or more'],
   });
-  const { initial = DEFAULT_INITIAL, factor = 2, max = DEFAULT_MAX, jitter = 'equal' } = options;
+  const { initial, max } = firstWaitAndCap(options);
+  const { factor = 2, jitter = 'equal' } = options;
   return backoff((n) => initial * factor ** (n - 1), max, jitter);
 }
 
-/** Waits `initial + step × (n-1)` ms before retry n. Defaults: 300, `initial`, at most 30,000. */
+/** Waits `initial + step × (n-1)` ms before retry n. By default 300, 600, 900 and so on. */
 export function linear(
   options: GrowthOptions & {
     /** What each retry adds, in ms. Default: `initial`. */
@@ -75,14 +82,16 @@ export function linear(
   } = {},
 ): Backoff {
   checkOptions('linear', options, { ...GROWTH_RULES, step: DURATION });
-  const { initial = DEFAULT_INITIAL, step = initial, max = DEFAULT_MAX, jitter = 'none' } = options;
+  const { initial, max } = firstWaitAndCap(options);
+  const { step = initial, jitter = 'none' } = options;
   return backoff((n) => initial + step * (n - 1), max, jitter);
 }
 
-/** Waits `initial` ms × 1, 1, 2, 3, 5 and so on. Defaults: 300, at most 30,000. */
+/** Waits `initial` ms × 1, 1, 2, 3, 5 and so on. By default `initial` is 300. */
 export function fibonacci(options: GrowthOptions = {}): Backoff {
   checkOptions('fibonacci', options, GROWTH_RULES);
-  const { initial = DEFAULT_INITIAL, max = DEFAULT_MAX, jitter = 'none' } = options;
+  const { initial, max } = firstWaitAndCap(options);
+  const { jitter = 'none' } = options;
   const curve = (n: number) => {
     let [current, next] = [initial, initial];
     for (let i = 1; i < n && current > 0 && current < max; i++) {
