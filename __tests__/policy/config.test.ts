@@ -2,7 +2,53 @@ import { parsePolicy, policyFromEnv } from '../../lib/config/index.js';
 import { rateLimitHeaders } from '../../lib/index.js';
 import { failure, install, mocked } from '../support/helpers.js';
 
+// Warnings have their own tests.
+beforeEach(() => void jest.spyOn(console, 'warn').mockImplementation());
+
 describe('parsePolicy', () => {
+  test.each([null, undefined, '', '\ufeff\r\n'])(
+    'an empty file, read as %j, is an empty policy',
+    (data) => {
+      expect(parsePolicy(data)).toEqual({});
+    },
+  );
+
+  test('reads attemptTimeout, retryRefused and withoutPlugins', () => {
+    expect(
+      parsePolicy({
+        attemptTimeout: '2s',
+        retryRefused: '429, 401',
+        withoutPlugins: 'circuit-breaker',
+      }),
+    ).toEqual({
+      attemptTimeout: 2000,
+      retryRefused: [429, 401],
+      withoutPlugins: ['circuitBreaker'],
+      plugins: [],
+    });
+  });
+
+  test.each([
+    [true, [true, 'true', 'Yes', 'ON', '1', 1]],
+    [false, [false, 'false', 'No', 'OFF', '0', 0]],
+  ])('the same words switch an option and a plugin to %s', (isOn, words) => {
+    for (const word of words) {
+      const policy = parsePolicy({ retryUnsent: word, plugins: { circuitBreaker: word } });
+      expect([word, policy.retryUnsent, policy.plugins.length]).toEqual([word, isOn, Number(isOn)]);
+    }
+  });
+
+  test.each([
+    [{ idempotencyKey: { header: 'X-Request-Id:' } }, /idempotencyKey.header .*"X-Request-Id:"/],
+    [{ idempotencyKey: 'X-Request-Id' }, /idempotencyKey must be true, false or an object/],
+    [{ respectRetryAfter: 'always' }, /respectRetryAfter must be true, false or rateLimitHeaders/],
+    [{ wait: [] }, /policy.wait must be a duration/],
+    [{ plugins: { retryBudget: { key: 7 } } }, /retryBudget.key must be text; got 7/],
+  ])('the error for %j suggests only what a file can hold', (data, message) => {
+    expect(() => parsePolicy(data)).toThrow(message);
+    expect(() => parsePolicy(data)).not.toThrow('function');
+  });
+
   test('reads every plain option', () => {
     expect(
       parsePolicy({
@@ -68,6 +114,11 @@ describe('parsePolicy', () => {
   test.each([
     [[], /policy must be a plain object/],
     [Promise.resolve({}), /policy must be a plain object/],
+    ['retries: 3', /policy must be a plain object, parsed from JSON or YAML/],
+    [{ attemptTimeout: 0 }, /policy.attemptTimeout /],
+    [{ retryRefused: '4xx' }, /policy.retryRefused /],
+    [{ withoutPlugins: ['logRetries'] }, /policy.withoutPlugins .*"logRetries"/],
+    [{ plugins: { circuitBreaker: 'maybe' } }, /circuitBreaker must be true, false or its options/],
     [{ retires: 1 }, /policy.retires is not an option/],
     [{ onRetry: 'log' }, /policy.onRetry is not an option/],
     [{ retries: 'three' }, /policy.retries .*got "three"/],
@@ -103,6 +154,12 @@ describe('policyFromEnv', () => {
     [{ RETRY_ALLOWED_METHODS: 'get put' }, { allowedMethods: ['GET', 'PUT'] }],
     [{ RETRY_ALLOWED_METHODS: 'ALL' }, { allowedMethods: 'all' }],
     [{ RETRY_ERROR_KINDS: 'none' }, { errorKinds: [] }],
+    [
+      { RETRY_ATTEMPT_TIMEOUT: '5s', RETRY_RETRY_REFUSED: '429' },
+      { attemptTimeout: 5000, retryRefused: [429] },
+    ],
+    [{ RETRY_IDEMPOTENCY_KEY: ' {"header": "X-Key"}\r' }, { idempotencyKey: { header: 'X-Key' } }],
+    [{ RETRY_WAIT: '[100, "1s"]' }, { wait: [100, 1000] }],
     [{ RETRY_WAIT: '1.5S,' }, { wait: 1500 }],
     [{ RETRY_WAIT: '1s,2s' }, { wait: [1000, 2000] }],
     [{ RETRY_WAIT: '100,200,400' }, { wait: [100, 200, 400] }],
@@ -130,6 +187,7 @@ describe('policyFromEnv', () => {
     ['RETRY_STATUS_FORCELIST', '500-504'],
     ['RETRY_ALLOWED_METHODS', "'GET'"],
     ['RETRY_RETRY_UNSENT', 'maybe'],
+    ['RETRY_PLUGINS', '{rateLimit: 5}'],
     ['RETRY_RETIRES', '3'],
   ])('%s=%s is refused by name', (name, value) => {
     expect(() => policyFromEnv({ [name]: value })).toThrow(name);

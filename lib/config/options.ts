@@ -1,12 +1,13 @@
 // The policy options that can be written as data.
-import { DURATION, invalid } from '../core/check.js';
+import { describe, type Rule } from '../core/check.js';
 import { POLICY_RULES } from '../core/policy-rules.js';
-import { isRecord } from '../core/values.js';
+import { PROTECTIONS } from '../core/types.js';
+import { isFunction, isRecord } from '../core/values.js';
 import { rateLimitHeaders } from '../http/rate-limit-headers.js';
-import { PLUGINS, WAITS, build, fromDescription } from './factories.js';
+import { period, timeLimit } from './durations.js';
+import { plugins } from './plugins.js';
 import {
   checked,
-  duration,
   findName,
   flag,
   listOf,
@@ -14,27 +15,34 @@ import {
   readFields,
   text,
   tidy,
+  warn,
   word,
   type Reader,
   type Readers,
 } from './readers.js';
+import { wait } from './wait.js';
 
-const waitStep: Reader = (value, path) =>
-  isRecord(value) || findName(value, Object.keys(WAITS))
-    ? fromDescription(WAITS, value, path)
-    : checked(duration, DURATION)(value, path);
+/** The methods in IANA's registry, and the others that Node's HTTP parser knows. */
+const KNOWN_METHODS = `
+  ACL BASELINE-CONTROL BIND CHECKIN CHECKOUT CONNECT COPY DELETE GET HEAD LABEL LINK LOCK M-SEARCH
+  MERGE MKACTIVITY MKCALENDAR MKCOL MKREDIRECTREF MKWORKSPACE MOVE NOTIFY OPTIONS ORDERPATCH PATCH
+  POST PRI PROPFIND PROPPATCH PURGE PUT QUERY REBIND REPORT SEARCH SOURCE SUBSCRIBE TRACE UNBIND
+  UNCHECKOUT UNLINK UNLOCK UNSUBSCRIBE UPDATE UPDATEREDIRECTREF VERSION-CONTROL`
+  .trim()
+  .split(/\s+/);
 
-// `1,5s` and `1,500` are single numbers to many people, and `1,000` is a list to nobody.
-const COMMA_INSIDE_NUMBER = /^\d{1,2},\d+$|(^|[\s,])\d+,\d+\s?[a-z]|\d,0\d/i;
+// Any word can be a method, so a stray quote or semicolon would otherwise pass for part of one.
+const METHOD: Rule = [
+  (value) =>
+    typeof value === 'string' &&
+    /^(?!(ALL|ANY|NONE|TRUE|FALSE|YES|NO|NULL|DEFAULT)$)[A-Z][A-Z_-]*$/.test(value),
+  'a method such as GET',
+];
 
-const wait: Reader = (value, path) => {
-  const typed = typeof value === 'string' ? tidy(value) : '';
-  if (COMMA_INSIDE_NUMBER.test(typed)) {
-    throw invalid(path, "a duration with a point, '1.5s', or a list with units, '1s, 5s'", value);
-  }
-  const isList = Array.isArray(value) || typed.includes(',');
-  return (isList ? listOf(waitStep, /,/) : waitStep)(value, path);
-};
+const HEADER_NAME: Rule = [
+  (header) => POLICY_RULES.idempotencyKey[0]({ header }),
+  'a header name such as Idempotency-Key',
+];
 
 /** Text cannot be an empty list, since empty text is unset; it says `none`. */
 const listOrNone =
@@ -44,52 +52,68 @@ const listOrNone =
 
 const status: Reader = (value, path) => word(number(value, path), path);
 
-// Any word can be a method, so a stray quote or semicolon would otherwise pass for part of one.
-const method = checked(
-  (value) => (typeof value === 'string' ? tidy(value).toUpperCase() : value),
-  [
-    (value) =>
-      typeof value === 'string' &&
-      /^(?!(ALL|ANY|NONE|TRUE|FALSE|YES|NO|NULL|DEFAULT)$)[A-Z][A-Z_-]*$/.test(value),
-    'a method such as GET',
-  ],
-);
+const statusToRetry: Reader = (value, path) => {
+  const code = status(value, path);
+  // Other successes, such as 202, are listed on purpose to poll.
+  if (code === 200 || code === 201) {
+    warn(path, `is ${code}, so calls that succeed are sent again`);
+  } else if (typeof code === 'number' && code >= 600 && code <= 999) {
+    warn(path, `is ${code}, but HTTP statuses end at 599`);
+  }
+  return code;
+};
 
-const plugins: Reader = (value, path) =>
-  isRecord(value)
-    ? Object.entries(value)
-        .filter(([, options]) => options !== false)
-        .map(([name, options]) =>
-          build(
-            PLUGINS,
-            name,
-            `a key of ${path}`,
-            options === true ? {} : (options ?? {}),
-            `${path}.${name}`,
-          ),
-        )
-    : listOrNone((item, place) => fromDescription(PLUGINS, item, place))(value, path);
+const upperCase: Reader = (value) =>
+  typeof value === 'string' ? tidy(value).toUpperCase() : value;
+
+const method: Reader = (value, path) => {
+  const name = checked(upperCase, METHOD)(value, path) as string;
+  if (!KNOWN_METHODS.includes(name)) {
+    warn(
+      path,
+      `is ${describe(name)}, which is no known HTTP method; list methods such as GET, PUT`,
+    );
+  }
+  return name;
+};
+
+const respectRetryAfter: Reader = (value, path) => {
+  // An object written in code may hold a function.
+  if (isFunction(value)) return value;
+  if (findName(value, ['rateLimitHeaders'])) return rateLimitHeaders;
+  return flag('rateLimitHeaders')(value, path);
+};
 
 const READERS = {
   retries: number,
-  statusForcelist: listOrNone(status),
+  statusForcelist: listOrNone(statusToRetry),
   allowedMethods: (value, path) => findName(value, ['all']) ?? listOrNone(method)(value, path),
   errorKinds: listOrNone(word),
   wait,
-  respectRetryAfter: (value, path) =>
-    findName(value, ['rateLimitHeaders']) ? rateLimitHeaders : flag(value, path),
-  maxRetryAfter: duration,
-  deadline: duration,
+  respectRetryAfter,
+  maxRetryAfter: period,
+  deadline: timeLimit,
+  attemptTimeout: timeLimit,
   interceptors: word,
   idempotencyKey: (value, path) =>
-    isRecord(value) ? readFields(value, path, { header: text }) : flag(value, path),
-  retryUnsent: flag,
-  plugins,
+    isRecord(value)
+      ? readFields(value, path, { header: checked(text, HEADER_NAME) })
+      : flag('an object with a header')(value, path),
+  retryUnsent: flag(),
+  retryRefused: listOrNone(status),
+  withoutPlugins: (value, path) =>
+    findName(value, ['all'])
+      ? PROTECTIONS
+      : listOrNone((name) => findName(name, PROTECTIONS) ?? name)(value, path),
 } satisfies Readers;
 
-export const OPTION_READERS: Readers = Object.fromEntries(
-  Object.entries(READERS).map(([name, read]) => [
-    name,
-    checked(read, POLICY_RULES[name as keyof typeof READERS]),
-  ]),
-);
+export const OPTION_READERS: Readers = {
+  ...Object.fromEntries(
+    Object.entries(READERS).map(([name, read]) => [
+      name,
+      checked(read, POLICY_RULES[name as keyof typeof READERS]),
+    ]),
+  ),
+  // Its result is two options, and each plugin is checked as it is built.
+  plugins,
+};

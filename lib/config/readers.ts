@@ -2,15 +2,23 @@
 // does not recognise it passes on unchanged, for the option's own rule to refuse by name.
 import { PREFIX, check, describe, invalid, type Rule } from '../core/check.js';
 import { isRecord, isThenable, type Fields } from '../core/values.js';
-import { DECIMAL, parseDuration } from '../http/duration.js';
+import { DECIMAL } from '../http/duration.js';
 
 /** `path` is what errors call the value. */
 export type Reader = (value: unknown, path: string) => unknown;
 export type Readers = Readonly<Record<string, Reader>>;
 
-const UNLIMITED = /^(infinite|infinity|unlimited)$/;
+export const UNLIMITED = /^(infinite|infinity|unlimited)$/;
 const TRUE = /^(true|yes|on|1)$/;
 const FALSE = /^(false|no|off|0)$/;
+const POINT_FOR_THOUSANDS = /^[1-9]\d{0,2}\.000$/;
+
+/** Points out a probable slip. It is no error, because data that once loaded must keep loading. */
+export const warn = (path: string, problem: string): void =>
+  console.warn(`${PREFIX} ${path} ${problem}`);
+
+/** A key as it may stand in a message: on one line, without control characters. */
+export const printable = (key: string): string => key.replace(/[^ -~]/g, '?');
 
 /** Without the spaces around it, or the comma that a line copied from a list ends in. */
 export const tidy = (text: string): string =>
@@ -22,52 +30,56 @@ export const tidy = (text: string): string =>
 /** Makes `maxRetryAfter`, `max_retry_after` and `MAX-RETRY-AFTER` the same. */
 const fold = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
 
-export const findName = (name: unknown, names: readonly string[]): string | undefined =>
+/** The one of `names` that `name` spells. */
+export const findName = <Name extends string>(
+  name: unknown,
+  names: readonly Name[],
+): Name | undefined =>
   typeof name === 'string' ? names.find((known) => fold(known) === fold(tidy(name))) : undefined;
 
 const fromText =
-  (read: (word: string) => unknown): Reader =>
-  (value) =>
-    typeof value === 'string' ? (read(tidy(value).toLowerCase()) ?? value) : value;
+  (read: (word: string, path: string) => unknown): Reader =>
+  (value, path) =>
+    typeof value === 'string' ? (read(tidy(value).toLowerCase(), path) ?? value) : value;
 
 export const text: Reader = (value) => (typeof value === 'string' ? value.trim() : value);
 
 export const word: Reader = fromText((typed) => typed);
 
-export const number: Reader = fromText((typed) => {
+export const number: Reader = fromText((typed, path) => {
   if (UNLIMITED.test(typed)) return Infinity;
+  if (POINT_FOR_THOUSANDS.test(typed)) {
+    warn(path, `is read as ${Number(typed)}; write thousands without a point`);
+  }
   return DECIMAL.test(typed) ? Number(typed) : undefined;
 });
 
-export const flag: Reader = fromText((typed) =>
-  TRUE.test(typed) ? true : FALSE.test(typed) ? false : undefined,
-);
+/** What a word such as `on` or `no` means. YAML gives `1` and `0` as numbers. */
+export function switchOf(value: unknown): boolean | undefined {
+  if (!['string', 'number', 'boolean'].includes(typeof value)) return undefined;
+  const typed = tidy(String(value)).toLowerCase();
+  return TRUE.test(typed) ? true : FALSE.test(typed) ? false : undefined;
+}
 
-/** `1s2s` is a list without its commas, and `30.000` is thirty thousand to much of the world. */
-const isOneDuration = (typed: string) =>
-  /^([\d.]+h)?([\d.]+m)?([\d.]+s)?([\d.]+ms)?$|^\d+$/.test(typed);
-
-export const duration: Reader = (value, path) => {
-  if (typeof value !== 'string') return value;
-  const typed = tidy(value).toLowerCase();
-  if (UNLIMITED.test(typed)) return Infinity;
-  // A space may stand next to a unit, but not between digits.
-  const compact = typed.replace(/\s(?=[a-z])|(?<=[a-z])\s/g, '');
-  const ms = isOneDuration(compact) ? parseDuration(compact, 1) : undefined;
-  if (ms === undefined)
-    throw invalid(path, "a duration such as 250, '250ms', '1.5s' or '2m'", value);
-  return ms;
-};
-
-/** A list, one item, or text in which `separator` parts the items. */
-export const listOf =
-  (item: Reader, separator = /[\s,]+/): Reader =>
+/** Reads a switch. `alternative` names the other form that the option takes, for the error. */
+export const flag =
+  (alternative?: string): Reader =>
   (value, path) => {
-    const items: unknown[] = typeof value === 'string' ? value.split(separator) : [value].flat();
-    return items
-      .filter((one) => typeof one !== 'string' || one.trim())
-      .map((one, index) => item(one, `${path}[${index}]`));
+    const isOn = switchOf(value);
+    if (isOn !== undefined) return isOn;
+    throw invalid(path, alternative ? `true, false or ${alternative}` : 'true or false', value);
   };
+
+/** The items of a list, of text in which `separator` parts them, or the one item given. */
+export function itemsOf(value: unknown, separator = /[\s,]+/): unknown[] {
+  const items: unknown[] = typeof value === 'string' ? value.split(separator) : [value].flat();
+  return items.filter((one) => typeof one !== 'string' || one.trim());
+}
+
+export const listOf =
+  <Item>(read: (value: unknown, path: string) => Item) =>
+  (value: unknown, path: string): Item[] =>
+    itemsOf(value).map((one, index) => read(one, `${path}[${index}]`));
 
 export const checked =
   (read: Reader, rule: Rule): Reader =>
@@ -76,6 +88,10 @@ export const checked =
     check(path, result, rule);
     return result;
   };
+
+/** The key of `data` that spells `name`, in any letter case. */
+export const findKey = (data: Fields, name: string): string | undefined =>
+  Object.keys(data).find((key) => findName(key, [name]));
 
 /** Reads an object's keys. Only names from `readers` are ever written, so none can be `__proto__`. */
 export function readFields(
@@ -91,7 +107,7 @@ export function readFields(
   const fields: Fields = {};
   for (const [key, value] of Object.entries(data)) {
     const name = findName(key, names);
-    const place = pathOf(key.replace(/[^ -~]/g, '?'));
+    const place = pathOf(printable(key));
     if (!name)
       throw new TypeError(`${PREFIX} ${place} is not an option; expected ${names.join(', ')}`);
     if (isUnset(value)) continue;
