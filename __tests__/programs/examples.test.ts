@@ -14,7 +14,10 @@ test.each([
   ['failover.js', /answered by the standby/],
   ['upload.js', /(the whole file\n.*){2}201/],
   ['yaml-policy.js', /200 on attempt 5/],
-  ['prometheus.js', /retry_attempts_total\{http_request_method="GET"\} 3/],
+  [
+    'prometheus.js',
+    /retry_attempts_total\{http_request_method="GET",server_address="127.0.0.1"\} 3/,
+  ],
 ])('%s', async (file, output) => {
   expect(await runProgram(`examples/${file}`)).toMatch(output);
 });

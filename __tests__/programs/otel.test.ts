@@ -31,19 +31,19 @@ test('each retry is an event', () => {
 });
 
 test('the metrics count calls, attempts, retries and waits', () => {
-  const method = { 'http.request.method': 'GET' };
+  const request = { 'http.request.method': 'GET', 'server.address': '127.0.0.1' };
   expect(metrics).toMatchObject({
     'retry.calls': [
-      { attributes: { ...method, 'retry.outcome': 'not-retryable' }, value: 1 },
-      { attributes: { ...method, 'retry.outcome': 'success' }, value: 1 },
+      { attributes: { ...request, 'retry.outcome': 'not-retryable' }, value: 1 },
+      { attributes: { ...request, 'retry.outcome': 'success' }, value: 1 },
     ],
-    'retry.attempts': [{ attributes: method, value: 4 }],
-    'retry.retries': [{ attributes: { ...method, 'retry.kind': 'status' }, value: 2 }],
+    'retry.attempts': [{ attributes: request, value: 4 }],
+    'retry.retries': [{ attributes: { ...request, 'retry.kind': 'status' }, value: 2 }],
     'retry.wait': [{ value: { count: 2, sum: 0.01 } }],
   });
 });
 
-test('no secret is recorded, and no address is a metric label', () => {
+test('no secret is recorded, and no port or origin is a metric label', () => {
   expect(JSON.stringify([callSpan('success'), callSpan('not-retryable')])).not.toContain('secret');
-  expect(JSON.stringify(metrics)).not.toContain('127.0.0.1');
+  expect(JSON.stringify(metrics)).not.toMatch(/secret|server\.port|127\.0\.0\.1:/);
 });

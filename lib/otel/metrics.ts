@@ -1,0 +1,46 @@
+import type { Attributes, MeterProvider } from '@opentelemetry/api';
+import { OTHER, type RequestAttributes } from './attributes.js';
+
+export const SCOPE = 'axios-retry-policy';
+
+const WAIT_BUCKETS_IN_SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120];
+/** Each address makes series that are kept for good, and a webhook sender meets countless hosts. */
+const MAX_ADDRESSES = 100;
+
+function createMetrics(provider: MeterProvider) {
+  const meter = provider.getMeter(SCOPE);
+  const counter = (name: string, description: string, unit: string) =>
+    meter.createCounter(name, { description, unit });
+  const addresses = new Set<string>();
+
+  return {
+    calls: counter('retry.calls', 'Calls that ended', '{call}'),
+    attempts: counter('retry.attempts', 'Attempts sent', '{attempt}'),
+    retries: counter('retry.retries', 'Retries decided on', '{retry}'),
+    wait: meter.createHistogram('retry.wait', {
+      description: 'Waits before a retry',
+      unit: 's',
+      advice: { explicitBucketBoundaries: WAIT_BUCKETS_IN_SECONDS },
+    }),
+
+    /** The labels that every metric has. The number of their values is bounded. */
+    labelsOf: (request: RequestAttributes): Attributes => {
+      const { 'http.request.method': method, 'server.address': address } = request;
+      if (address && addresses.size < MAX_ADDRESSES) addresses.add(address);
+      return {
+        ...(method && { 'http.request.method': method }),
+        ...(address && { 'server.address': addresses.has(address) ? address : OTHER }),
+      };
+    },
+  };
+}
+
+type Metrics = ReturnType<typeof createMetrics>;
+const byProvider = new WeakMap<MeterProvider, Metrics>();
+
+/** The instruments of a provider. All plugins share them, so that one bound holds for all. */
+export function metricsOf(provider: MeterProvider): Metrics {
+  const made = byProvider.get(provider) ?? createMetrics(provider);
+  byProvider.set(provider, made);
+  return made;
+}
