@@ -2,7 +2,10 @@ import type { Call } from './call.js';
 import type { AttemptDetails } from './operation.js';
 import type { Admission, JointAdmit } from './plugin.js';
 import type { BaseContext } from './types.js';
-import { isThenable } from './values.js';
+import { field, hasMethod, isThenable } from './values.js';
+
+const isJoint = (plugin: unknown): plugin is { admit: JointAdmit<BaseContext> } =>
+  hasMethod(field(plugin, 'admit'), 'jointly');
 
 /**
  * Collects a permit from every plugin for one attempt. It returns a promise only if a plugin holds
@@ -27,10 +30,9 @@ export function waitForAdmission(call: Call, details: AttemptDetails): Promise<v
     controller.throwIfAborted();
     for (let index = first; index < ordered.length; index++) {
       const plugin = ordered[index];
-      const { jointly } = plugin?.admit as Partial<JointAdmit<BaseContext>>;
       const context = call.context(details);
-      const answer = jointly
-        ? jointly(ordered, index, context, call)
+      const answer = isJoint(plugin)
+        ? plugin.admit.jointly(ordered, index, context, call)
         : plugin?.admit?.(context, call);
       if (isThenable(answer)) {
         return controller.hold(answer.then(accept)).then(() => askFrom(index + 1, true));

@@ -1,8 +1,14 @@
 import type { RetryPlugin } from '../axios/types.js';
 import { FUNCTION, checkOptions } from '../core/check.js';
 import { observe } from '../core/observe.js';
+import type { PluginCall } from '../core/plugin.js';
 import { REFUSING } from './support/admit-order.js';
-import { Circuit, type CircuitSettings, type CircuitState } from './support/circuit.js';
+import {
+  Circuit,
+  type CircuitPermit,
+  type CircuitSettings,
+  type CircuitState,
+} from './support/circuit.js';
 import { Keyed } from './support/keyed.js';
 import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
 
@@ -36,7 +42,7 @@ export interface CircuitBreaker extends RetryPlugin {
 /**
  * Stops sending to a server that keeps failing, and refuses with `ERR_CIRCUIT_OPEN` until a probe
  * succeeds. Defaults: opens when half of at least 20 attempts in 10,000 ms fail, for 5,000 ms,
- * per origin.
+ * per origin. A 429 counts neither as a failure nor as a success.
  */
 export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
   checkOptions('circuitBreaker', options, {
@@ -67,11 +73,20 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
       }),
   );
   const { states } = circuits;
+  const permits = new WeakMap<PluginCall, CircuitPermit>();
 
   return {
     protection: 'circuitBreaker',
     admitOrder: REFUSING,
-    admit: (context, { clock }) => circuits.get(keyOf(options, context), clock).admit(),
+    admit(context, call) {
+      const answer = circuits.get(keyOf(options, context), call.clock).admit(call.deadline);
+      if ('onSent' in answer) permits.set(call, answer);
+      return answer;
+    },
+    onAttempt(_, call) {
+      permits.get(call)?.onSent();
+      permits.delete(call);
+    },
     // A call need not sit out a wait only to be refused.
     veto: (context) =>
       states.get(keyOf(options, context))?.isOpenAfter(context.delay) ? 'circuit-open' : undefined,

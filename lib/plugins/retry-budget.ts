@@ -1,9 +1,11 @@
-import type { RetryPlugin } from '../axios/types.js';
+import type { PluginContext, RetryPlugin } from '../axios/types.js';
 import { COUNT, checkOptions, isDuration } from '../core/check.js';
 import type { PluginCall } from '../core/plugin.js';
 import type { Clock } from '../core/types.js';
+import { field } from '../core/values.js';
 import { Keyed } from './support/keyed.js';
 import { KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
+import { TOO_MANY_REQUESTS, pacedCalls } from './support/throttling.js';
 import { WindowCount } from './support/window-count.js';
 
 interface BudgetOptions extends KeyOption {
@@ -35,9 +37,18 @@ class Ledger {
   }
 }
 
+/** Whether a retry follows a 429 at a time that the server named, or at a pace that it accepts. */
+function isFree({ response, error, retryAfter = 0 }: PluginContext, call: PluginCall): boolean {
+  // Under `retryCall` there is only the function's error to go by.
+  const answers = response ? [response] : [error, field(error, 'response')];
+  const isThrottled = answers.some((answer) => field(answer, 'status') === TOO_MANY_REQUESTS);
+  return isThrottled && (retryAfter > 0 || pacedCalls().has(call));
+}
+
 /**
  * Keeps the retries in a window within `reserve + ratio × calls`; a call past that gives up with
- * `budget-exhausted`. Defaults: 100 + 0.1 × calls, in 10,000 ms, per origin.
+ * `budget-exhausted`. Defaults: 100 + 0.1 × calls, in 10,000 ms, per origin. The retry of a 429 is
+ * free if the server named a wait, or if `adaptiveRateLimit` paces it.
  */
 export function retryBudget(options: BudgetOptions = {}): RetryPlugin {
   checkOptions('retryBudget', options, {
@@ -68,12 +79,14 @@ export function retryBudget(options: BudgetOptions = {}): RetryPlugin {
     veto(context, call) {
       // A promise is still open here if a request interceptor stopped the last retry.
       settlePromise(call);
+      if (isFree(context, call)) return undefined;
       const { calls, retries, promised } = ledgers.get(keyOf(options, context), call.clock);
       const now = call.clock.now();
       const fits = retries.at(now) + promised + 1 <= reserve + ratio * calls.at(now);
       return fits ? undefined : 'budget-exhausted';
     },
     onRetry(context, call) {
+      if (isFree(context, call)) return;
       const ledger = ledgers.get(keyOf(options, context), call.clock);
       ledger.promised += 1;
       promises.set(call, ledger);

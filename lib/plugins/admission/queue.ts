@@ -148,17 +148,16 @@ export class Queue {
       .map((resource) => (resource.waitlist ??= new Waitlist(resource, this)))
       .reverse()
       .sort(widestFirst);
-    let junction = this.front;
+    let line: Line | undefined;
     let backlogOf: Line | undefined;
     for (const waitlist of waitlists) {
-      const line = (junction = junction.branch(waitlist));
+      line = (line ?? this.front).branch(waitlist);
       const isHolding = line.isHolding || waitlist.roomFor(ticket) === 0;
       if (isHolding && waitlist.resource.hasOwnKey) backlogOf = line;
       waitlist.size += 1;
       waitlist.backUpTimer();
     }
-    // An attempt has at least one resource, so the last junction is a line.
-    const line = junction as Line;
+    if (!line) throw new Error('an attempt that needs no resource cannot wait');
     const since = systemClock.now();
     const waiter = { call, resources, ticket, since, line, backlogOf, answer, heapIndex: -1 };
     line.add(waiter);

@@ -1,6 +1,8 @@
-import type { Admission, AttemptEnd } from '../../core/plugin.js';
+import type { AttemptEnd, Permit, Refusal } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
-import { CIRCUIT_OPEN } from './refusals.js';
+import { circuitOpen } from './refusals.js';
+import { Silence } from './silence.js';
+import { TOO_MANY_REQUESTS } from './throttling.js';
 import { WindowCount } from './window-count.js';
 
 /** `closed` lets attempts through, `open` refuses them, and `half-open` lets probes through. */
@@ -15,10 +17,34 @@ export interface CircuitSettings {
   probes: number;
 }
 
-type Phase =
-  | { state: 'closed'; attempts: WindowCount; failures: WindowCount; streak: number }
-  | { state: 'open'; until: number }
-  | { state: 'half-open'; probing: number; passed: number; lastProbe: number };
+/** A permit that must also be told when its attempt is sent, which may be long after it is given. */
+export interface CircuitPermit extends Permit {
+  onSent(): void;
+}
+
+/** An attempt that the circuit has let through. */
+interface Attempt {
+  /** The phase in which its result counts. */
+  phase: Phase;
+  /** When it was admitted or, if it was then held back, when it left the last queue. */
+  since: number;
+  progress: 'admitted' | 'sent' | 'released';
+}
+
+interface Closed {
+  state: 'closed';
+  attempts: WindowCount;
+  failures: WindowCount;
+  streak: number;
+}
+
+interface HalfOpen {
+  state: 'half-open';
+  probes: Set<Attempt>;
+  passed: number;
+}
+
+type Phase = Closed | HalfOpen | { state: 'open'; until: number };
 
 /** Longer than the rest, so that a server that is seldom called can still trip the breaker. */
 const WINDOWS_TROUBLE_IS_REMEMBERED = 30;
@@ -26,7 +52,8 @@ const WINDOWS_TROUBLE_IS_REMEMBERED = 30;
 /** The breaker's state machine for one key. */
 export class Circuit {
   private phase: Phase;
-  private inFlight = 0;
+  private readonly silence = new Silence();
+  private permitsOut = 0;
   private lastUse: number;
 
   constructor(
@@ -46,29 +73,31 @@ export class Circuit {
     return this.phase.state === 'open' && this.clock.now() + ms < this.phase.until;
   }
 
-  admit(): Admission {
+  /** `deadline` is that of the attempt's call, in ms. */
+  admit(deadline: number): CircuitPermit | Refusal {
     const now = (this.lastUse = this.clock.now());
-    let phase = this.current();
-    if (phase.state === 'half-open' && phase.probing + phase.passed >= this.settings.probes) {
-      // A probe that never answers must not keep the circuit from closing.
-      if (now - phase.lastProbe < this.settings.openFor) return this.refusal();
-      this.phase = phase = { ...phase, probing: 0 };
+    const phase = this.current();
+    if (phase.state === 'open') return circuitOpen(phase.until - now);
+    const attempt: Attempt = { phase, since: now, progress: 'admitted' };
+    if (phase.state === 'half-open') {
+      if (!this.makeRoomForProbe(phase, now)) return circuitOpen();
+      phase.probes.add(attempt);
     }
-    if (phase.state === 'open') return this.refusal();
-    if (phase.state === 'half-open')
-      Object.assign(phase, { probing: phase.probing + 1, lastProbe: now });
-    this.inFlight += 1;
+    this.permitsOut += 1;
     return {
-      isStale: () => ![phase.state, 'closed'].includes(this.phase.state),
-      release: (end) => {
-        this.inFlight -= 1;
-        this.lastUse = this.clock.now();
-        this.record(phase, hasFailed(end));
+      isStale: () => !this.confirm(attempt),
+      onSent: () => {
+        if (attempt.progress !== 'admitted') return;
+        attempt.progress = 'sent';
+        this.confirm(attempt);
+        this.silence.attemptSent(this.clock.now());
       },
+      release: (end) => this.release(attempt, end, deadline),
     };
   }
 
   close(): void {
+    this.silence.restart(this.clock.now());
     this.enter(this.closedPhase());
   }
 
@@ -78,7 +107,7 @@ export class Circuit {
     const isTroubled =
       phase.state !== 'closed' || (phase.streak > 0 && settings.consecutiveFailures < Infinity);
     const memory = settings.window * (isTroubled ? WINDOWS_TROUBLE_IS_REMEMBERED : 1);
-    return this.inFlight === 0 && this.clock.now() - since >= memory;
+    return this.permitsOut === 0 && this.clock.now() - since >= memory;
   }
 
   /** A circuit that is forgotten counts as closed, so its observer must hear of that. */
@@ -87,27 +116,55 @@ export class Circuit {
   }
 
   private current(): Phase {
-    const now = this.clock.now();
-    if (this.phase.state === 'open' && now >= this.phase.until) {
-      this.enter({ state: 'half-open', probing: 0, passed: 0, lastProbe: now });
+    if (this.phase.state === 'open' && this.clock.now() >= this.phase.until) {
+      this.enter({ state: 'half-open', probes: new Set(), passed: 0 });
     }
     return this.phase;
   }
 
-  /** `admittedIn` is the phase that let the attempt go. */
-  private record(admittedIn: Phase, failed: boolean | undefined): void {
-    const { phase, settings } = this;
-    if (phase.state === 'half-open' && admittedIn.state === 'half-open') {
-      if (phase === admittedIn) phase.probing -= 1;
-      if (failed) this.open();
-      else if (failed === false && ++phase.passed >= settings.probes) this.close();
-    }
+  private makeRoomForProbe({ probes, passed }: HalfOpen, now: number): boolean {
+    if (probes.size + passed < this.settings.probes) return true;
+    // A probe that never answers must not keep the circuit from closing.
+    const overdue = [...probes].find(({ since }) => now - since >= this.settings.openFor);
+    return !!overdue && probes.delete(overdue);
+  }
+
+  /** Whether an attempt may still go. The circuit may have changed while a queue held it. */
+  private confirm(attempt: Attempt): boolean {
+    const phase = this.current();
+    if (phase.state === 'open') return false;
+    if (phase.state === 'half-open' && !phase.probes.has(attempt)) return false;
+    attempt.phase = phase;
+    attempt.since = this.clock.now();
+    return true;
+  }
+
+  private release(attempt: Attempt, end: AttemptEnd | undefined, deadline: number): void {
+    const now = (this.lastUse = this.clock.now());
+    const { phase, silence } = this;
+    this.permitsOut -= 1;
+    if (attempt.progress === 'sent') silence.attemptEnded(now);
+    attempt.progress = 'released';
+    if (phase.state === 'half-open') phase.probes.delete(attempt);
+    if (!end) return;
+    if (isAnswer(end)) silence.restart(now);
     // What was sent before the last change says nothing about the server since.
-    if (phase.state !== 'closed' || phase !== admittedIn || failed === undefined) return;
-    const now = this.clock.now();
+    if (phase !== attempt.phase) return;
+    // Behind a queue each attempt may be cut soon after it is sent, and only their sum shows a hang.
+    const isHanging = end.kind === 'timeout' && silence.at(now) >= deadline / 2;
+    const failed = isHanging || hasFailed(end);
+    if (failed === undefined) return;
+    if (phase.state === 'closed') this.count(phase, failed, now);
+    else if (failed) this.open();
+    else if (phase.state === 'half-open' && ++phase.passed >= this.settings.probes) this.close();
+  }
+
+  private count(phase: Closed, failed: boolean, now: number): void {
+    const { settings } = this;
     phase.attempts.add(now);
     phase.streak = failed ? phase.streak + 1 : 0;
-    if (failed) phase.failures.add(now);
+    if (!failed) return;
+    phase.failures.add(now);
     const attempts = phase.attempts.at(now);
     const isOverRatio =
       attempts >= settings.minimumAttempts &&
@@ -129,15 +186,13 @@ export class Circuit {
     this.phase = phase;
     if (from !== phase.state) this.onChange(from, phase.state);
   }
-
-  private refusal(): Admission {
-    const message = 'Request not sent: the circuit breaker is open';
-    return { reason: 'circuit-open', code: CIRCUIT_OPEN, message };
-  }
 }
 
-/** `undefined` if the attempt says nothing of the server's health, as when it was cancelled. */
-function hasFailed(end: AttemptEnd | undefined): boolean | undefined {
-  if (end?.transient) return true;
-  return end && (!end.kind || end.kind === 'status') ? false : undefined;
+const isAnswer = ({ kind }: AttemptEnd) => !kind || kind === 'status' || kind === 'result';
+
+/** `undefined` if the attempt says nothing of the server's health: it was cancelled, or throttled. */
+function hasFailed(end: AttemptEnd): boolean | undefined {
+  if (end.status === TOO_MANY_REQUESTS) return undefined;
+  if (end.transient) return true;
+  return !end.kind || end.kind === 'status' ? false : undefined;
 }

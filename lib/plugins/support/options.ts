@@ -2,7 +2,7 @@
 import type { PluginContext } from '../../axios/types.js';
 import { COUNT, LIMIT, isDuration, type Rule } from '../../core/check.js';
 import { isFunction } from '../../core/values.js';
-import { targetOf } from './target.js';
+import { originOf } from './target.js';
 
 export interface KeyOption {
   /** What state is kept under: one name for all calls, or a function. Default: the origin. */
@@ -40,5 +40,5 @@ export const QUEUE_RULES = { ...KEY_RULES, maxQueue: COUNT };
 export const PACING_RULES = { ...QUEUE_RULES, maxWait: LIMIT };
 
 export function keyOf({ key }: KeyOption, context: PluginContext): string {
-  return typeof key === 'function' ? key(context) : (key ?? targetOf(context.config).origin);
+  return typeof key === 'function' ? key(context) : (key ?? originOf(context.config));
 }

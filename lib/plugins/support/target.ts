@@ -4,14 +4,45 @@ const ABSOLUTE_URL = /^([a-z][a-z\d+\-.]*:)?\/\//i;
 // Stands in for the page's address where there is no page. It is never contacted.
 const NO_PAGE = 'http://relative.invalid';
 
+// A scheme, host and port with nothing unusual in them, and so no credentials either.
+const PLAIN_ORIGIN = /^https?:\/\/[\w.:[\]-]+(?=[/?#]|$)/i;
+const MOST_CACHED = 100;
+/** Origins as written, and as `URL` spells them. Parsing one costs more than a plugin's own work. */
+const parsedOrigins = /* @__PURE__ */ new Map<string, string>();
+
+/** An option of the config itself, never one from a polluted `Object.prototype`. */
+const own = <Name extends keyof RequestConfig>(config: RequestConfig, name: Name) =>
+  Object.prototype.hasOwnProperty.call(config, name) ? config[name] : undefined;
+
+/** The request's `url`, and its `baseURL` if that applies. */
+function addressOf(config: RequestConfig): { base?: string; url: string } {
+  // axios also takes `URL` objects, though its types do not say so.
+  const base = own(config, 'baseURL')?.toString();
+  const url = own(config, 'url')?.toString() ?? '';
+  const usesBase = base && (!ABSOLUTE_URL.test(url) || own(config, 'allowAbsoluteUrls') === false);
+  return { base: usesBase ? base : undefined, url };
+}
+
+/** The same as `targetOf(config).origin`, but quick enough to ask in every hook. */
+export function originOf(config: RequestConfig | undefined): string {
+  if (!config || own(config, 'socketPath')) return targetOf(config).origin;
+  const { base, url } = addressOf(config);
+  const written = PLAIN_ORIGIN.exec(base ?? url)?.[0];
+  if (!written) return targetOf(config).origin;
+  let origin = parsedOrigins.get(written);
+  if (origin === undefined) {
+    if (parsedOrigins.size >= MOST_CACHED) parsedOrigins.clear();
+    parsedOrigins.set(written, (origin = targetOf(config).origin));
+  }
+  return origin;
+}
+
 /** Where a request goes, without its credentials or query. Both are empty if that is unknown. */
 export function targetOf(config: RequestConfig | undefined): { origin: string; path: string } {
   if (!config) return { origin: '', path: '' };
-  const { socketPath, allowAbsoluteUrls } = config;
-  // axios also takes `URL` objects, though its types do not say so.
-  const [baseURL, url = ''] = [config.baseURL, config.url].map((part) => part?.toString());
-  const usesBase = baseURL && (!ABSOLUTE_URL.test(url) || allowAbsoluteUrls === false);
-  const address = usesBase ? joined(baseURL, url) : url;
+  const socketPath = own(config, 'socketPath');
+  const { base, url } = addressOf(config);
+  const address = base ? joined(base, url) : url;
   try {
     const page = typeof location === 'undefined' ? NO_PAGE : location.href;
     const { origin, pathname } = new URL(
