@@ -1,6 +1,8 @@
 import { parsePolicy, policyFromEnv } from '../../lib/config/index.js';
-import { rateLimitHeaders } from '../../lib/index.js';
-import { failure, install, mocked } from '../support/helpers.js';
+import * as library from '../../lib/index.js';
+import { failure, install, mocked, times } from '../support/helpers.js';
+
+const { definePolicy, logRetries, rateLimitHeaders, servicePolicy } = library;
 
 // Warnings have their own tests.
 beforeEach(() => void jest.spyOn(console, 'warn').mockImplementation());
@@ -130,6 +132,7 @@ describe('parsePolicy', () => {
     [{ wait: { type: 'linear', step: -1 } }, /policy.wait.step /],
     [{ plugins: ['constructor'] }, /policy.plugins\[0\] must be one of/],
     [{ plugins: [{ type: 'rateLimit' }] }, /policy.plugins\[0\].perSecond /],
+    [{ plugins: { rateLimit: { limit: 5 } } }, /policy.plugins.rateLimit.window /],
     [{ plugins: { circuitBreaker: { openFor: 'x' } } }, /policy.plugins.circuitBreaker.openFor /],
   ])('refuses %j by its path', (data, message) => {
     expect(() => parsePolicy(data)).toThrow(message);
@@ -143,6 +146,92 @@ describe('parsePolicy', () => {
   ])('refuses %s', (json) => {
     expect(() => parsePolicy(JSON.parse(json))).toThrow(/__proto__|constructor/);
     expect({}.polluted).toBeUndefined();
+  });
+});
+
+describe('data can set every option that is not a function', () => {
+  /** The options that an error for an unknown one lists. */
+  function optionsKnownTo(create) {
+    try {
+      create({ unknown: 1 });
+    } catch ({ message }) {
+      return /(?:options:|expected) ([\w, ]+)/.exec(message)[1].split(', ').sort();
+    }
+  }
+  const FUNCTIONS = /^(on[A-Z].*|before.*|retryIf.*|stopIf|fallback|body|clock)$/;
+  const inCode = (create) => optionsKnownTo(create).filter((name) => !FUNCTIONS.test(name));
+
+  test('of a policy', () => {
+    expect(optionsKnownTo(parsePolicy)).toEqual(inCode(definePolicy));
+  });
+
+  test.each([
+    'retryBudget',
+    'circuitBreaker',
+    'rateLimit',
+    'adaptiveRateLimit',
+    'concurrencyLimit',
+    'sharedCooldown',
+  ])('of %s', (name) => {
+    const fromData = (options) => parsePolicy({ plugins: { [name]: options } });
+    expect(optionsKnownTo(fromData)).toEqual(inCode(library[name]));
+  });
+});
+
+describe('limits from data', () => {
+  test('a quota lets its limit go at once, and the rest after the window', async () => {
+    const { api, sent } = mocked([200]);
+    const { clock } = install(
+      api,
+      policyFromEnv({ RETRY_PLUGINS: '{"rateLimit": {"limit": 3, "window": "1m"}}' }),
+    );
+    await times(3, () => api.get('/'));
+    expect(clock.now()).toBe(0);
+    await api.get('/');
+    expect([sent.length, clock.now()]).toEqual([4, 60_000]);
+  });
+
+  test('adaptiveRateLimit paces its key after a 429', async () => {
+    const { api } = mocked([429, 200]);
+    const policy = parsePolicy({
+      plugins: { adaptiveRateLimit: { key: 'api', minPerSecond: '7', maxWait: '1m' } },
+    });
+    install(api, { ...policy, retries: 0 });
+    await failure(api.get('/'));
+    expect(policy.plugins[0].rate('api')).toBe(7);
+  });
+});
+
+describe("data laid over a preset's plugins", () => {
+  const left = (layer) =>
+    definePolicy(servicePolicy({ plugins: [logRetries()] }), layer).plugins.map(
+      ({ protection = 'logger' }) => protection,
+    );
+
+  test.each([
+    [{ plugins: { circuitBreaker: false } }, ['retryBudget', 'logger']],
+    [{ plugins: { circuit_breaker: 'off', logRetries: 'off' } }, ['retryBudget', 'logger']],
+    [
+      { plugins: ['sharedCooldown', { retryBudget: 'no' }] },
+      ['circuitBreaker', 'logger', 'sharedCooldown'],
+    ],
+    [{ plugins: { circuitBreaker: 'off' }, withoutPlugins: 'retryBudget' }, ['logger']],
+    [{ plugins: ['retryBudget'], withoutPlugins: 'all' }, ['logger', 'retryBudget']],
+    [{ plugins: 'none' }, ['logger']],
+    [{ plugins: false }, ['logger']],
+    [{ plugins: [], withoutPlugins: 'none' }, ['retryBudget', 'circuitBreaker', 'logger']],
+  ])('%j leaves %j', (data, names) => {
+    expect(left(parsePolicy(data))).toEqual(names);
+  });
+
+  test('RETRY_PLUGINS=none lets calls through that the breaker would refuse', async () => {
+    const { api, sent } = mocked([503]);
+    install(
+      api,
+      definePolicy(servicePolicy({ retries: 0 }), policyFromEnv({ RETRY_PLUGINS: 'none' })),
+    );
+    for (let call = 0; call < 30; call++) await failure(api.get('/'));
+    expect(sent).toHaveLength(30);
   });
 });
 

@@ -42,8 +42,15 @@ test('batchPolicy waits out a long rate limit, then backs off to a minute', asyn
 
 test('the main entry exports only what is meant to last', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'batchPolicy circuitBreaker concurrencyLimit definePolicy exponential fibonacci fixed ' +
+    'adaptiveRateLimit batchPolicy circuitBreaker concurrencyLimit definePolicy exponential fibonacci fixed ' +
       'installRetry interactivePolicy linear logRetries rateLimit rateLimitHeaders retryBudget ' +
       'retryCall retryable servicePolicy sharedCooldown uniform',
   );
+});
+
+test("withoutPlugins replaces a preset's breaker with the one of the same layer", () => {
+  const breaker = library.circuitBreaker({ openFor: 30_000 });
+  const { plugins } = servicePolicy({ plugins: [breaker], withoutPlugins: ['circuitBreaker'] });
+  expect(plugins.map(({ protection }) => protection)).toEqual(['retryBudget', 'circuitBreaker']);
+  expect(plugins[1]).toBe(breaker);
 });

@@ -3,6 +3,7 @@ import type { RetryPlugin } from '../axios/types.js';
 import { describe, invalid } from '../core/check.js';
 import { PROTECTIONS, type ProtectionName } from '../core/types.js';
 import { isFunction, isRecord, type Fields } from '../core/values.js';
+import { adaptiveRateLimit } from '../plugins/adaptive-rate-limit.js';
 import { circuitBreaker } from '../plugins/circuit-breaker.js';
 import { concurrencyLimit } from '../plugins/concurrency-limit.js';
 import { logRetries } from '../plugins/log-retries.js';
@@ -53,6 +54,7 @@ const ratio: Reader = (value, path) => {
 };
 
 const QUEUE = { key, maxQueue: number };
+const PACING = { ...QUEUE, maxWait: timeLimit };
 
 const PLUGINS: Factories = {
   retryBudget: { create: retryBudget, options: { key, ratio, reserve: number, window: period } },
@@ -70,8 +72,9 @@ const PLUGINS: Factories = {
   },
   rateLimit: {
     create: rateLimit,
-    options: { ...QUEUE, perSecond: number, burst: number, maxWait: timeLimit },
+    options: { ...PACING, perSecond: number, burst: number, limit: number, window: period },
   },
+  adaptiveRateLimit: { create: adaptiveRateLimit, options: { ...PACING, minPerSecond: number } },
   concurrencyLimit: { create: concurrencyLimit, options: { ...QUEUE, max: number } },
   sharedCooldown: { create: sharedCooldown, options: QUEUE },
   logRetries: { create: () => logRetries(), options: {} },
