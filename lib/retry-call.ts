@@ -3,8 +3,9 @@ import { Call, emptyStats } from './core/call.js';
 import { FUNCTION, check, withMethods } from './core/check.js';
 import { FunctionOperation, type CallAttempt } from './core/function-operation.js';
 import { DEFAULT_POLICY, addLayer } from './core/layers.js';
-import { settleCall } from './core/loop.js';
+import { finishCall } from './core/loop.js';
 import type { HttpOptions, SharedOptions } from './core/policy.js';
+import { unwrap } from './core/settled.js';
 import type { Awaitable, BaseContext, WithReason } from './core/types.js';
 import { isRecord } from './core/values.js';
 import type { PresetMark } from './define-policy.js';
@@ -19,7 +20,7 @@ export interface CallContext<T = unknown> extends BaseContext {
 export interface CallPolicy<T = unknown>
   extends
     SharedOptions<CallContext<T>>,
-    Partial<Record<keyof HttpOptions | 'respectRetryAfter', never>> {
+    Partial<Record<keyof HttpOptions | 'respectRetryAfter' | 'beforeSend', never>> {
   /** `true` retries a result. When retries run out, the last one is returned. */
   retryIfResult?: (result: T, context: CallContext<T>) => Awaitable<boolean>;
   /** Answers in place of the error when the call gives up on a retryable failure. */
@@ -43,8 +44,8 @@ function runnerFor(options: unknown) {
   const policy = addLayer(DEFAULT_POLICY, layer, 'policy');
   return async (fn: (attempt: CallAttempt) => unknown) => {
     const call = new Call(policy, emptyStats(), {});
-    const work = new FunctionOperation(call, fn, signal);
-    return settleCall(call, work, await work.attempt());
+    const operation = new FunctionOperation(call, fn, signal);
+    return unwrap(await finishCall(call, operation, await operation.attempt()));
   };
 }
 

@@ -1,10 +1,13 @@
 import { emptyStats } from '../core/call.js';
 import { check } from '../core/check.js';
+import { rejectedWith } from '../core/settled.js';
 import { field, hasMethod } from '../core/values.js';
-import { installedPolicy } from './request-policy.js';
-import { RequestWork } from './request-work.js';
-import { holdSeam, registeredIn, type ChainBuilder, type Instance } from './seam.js';
-import type { RetryHandle, RetryPolicy } from './types.js';
+import { hookOn, joinHook, listInterceptors, type Install } from './axios-hook.js';
+import type { Interceptor } from './interceptors/run.js';
+import { leftoverOptionsWarning } from './other-plugins.js';
+import { installedPolicy } from './policy.js';
+import { RequestOperation } from './request-operation.js';
+import type { Instance, RetryHandle, RetryPolicy } from './types.js';
 
 /**
  * Makes an axios instance retry. By default: 3 retries of idempotent methods after transient
@@ -15,41 +18,49 @@ import type { RetryHandle, RetryPolicy } from './types.js';
  */
 export function installRetry(instance: Instance, policy: RetryPolicy = {}): RetryHandle {
   check('instance', instance, [
-    (value) => hasMethod(value, 'request') && !!field(value, 'interceptors'),
+    (value) => hasMethod(field(field(value, 'interceptors'), 'response'), 'use'),
     'an axios instance',
   ]);
   let installed = installedPolicy(policy);
   const stats = emptyStats();
+  const warnOfLeftoverOptions = leftoverOptionsWarning();
 
-  // This interceptor marks our place. In each chain, one bound to that call stands in for it.
+  // This interceptor never runs. It marks which of the others were added before the install.
   const marker = (error: unknown) => Promise.reject(error);
+  const isMarker = ({ rejected }: Interceptor) => rejected === marker;
   const responses = instance.interceptors.response;
   const id = responses.use(undefined, marker);
 
-  const build: ChainBuilder = (config, registered) => {
-    const place = registered.response.findIndex(({ rejected }) => rejected === marker);
-    if (place < 0) return registered;
-    try {
-      return new RequestWork(instance, installed, stats, config).firstChain(registered, place);
-    } catch (error) {
-      // Thrown from here, a bad `retry` option would be no rejection in axios 0.27.
-      return { request: [{ fulfilled: () => Promise.reject(error) }], response: [] };
-    }
+  const hook = joinHook(instance);
+  const install: Install = {
+    runCall(config, axios) {
+      const { request, response } = axios.interceptors();
+      const place = response.findIndex(isMarker);
+      if (place < 0) return undefined;
+      warnOfLeftoverOptions(config);
+      const earlier = response.slice(0, place);
+      const later = response.slice(place + 1);
+      try {
+        const setup = { instance, axios, installed, stats };
+        return new RequestOperation(setup, config, { request, earlier, later }).run();
+      } catch (error) {
+        // A bad `retry` option must be a rejection, which in axios 0.27 a throw would not be.
+        return Promise.resolve(rejectedWith(error));
+      }
+    },
+    uninstall() {
+      if (hook.install !== install) return;
+      hook.install = undefined;
+      // After `clear()`, older axios gives our id to someone else.
+      if (listInterceptors(responses as object).some(isMarker)) responses.eject(id);
+      hook.leave();
+    },
   };
-
-  const seam = holdSeam(instance);
-  const uninstall = () => {
-    if (seam.owner?.build !== build) return;
-    seam.owner = undefined;
-    // After `clear()`, older axios gives our id to someone else.
-    if (registeredIn(responses).some(({ rejected }) => rejected === marker)) responses.eject(id);
-    seam.release();
-  };
-  seam.owner?.uninstall();
-  seam.owner = { build, uninstall };
+  hook.install?.uninstall();
+  hook.install = install;
 
   return {
-    uninstall,
+    uninstall: () => install.uninstall(),
     update(next) {
       installed = installedPolicy(next);
     },
@@ -58,5 +69,4 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
 }
 
 /** Whether `installRetry`, from any copy of this package, is in force on the instance. */
-export const isInstalled = (instance: Instance): boolean =>
-  !!field(field(instance.interceptors.request, Symbol.for('axios-retry-policy.seam')), 'owner');
+export const isInstalled = (instance: Instance): boolean => !!hookOn(instance)?.install;

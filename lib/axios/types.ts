@@ -6,6 +6,23 @@ import type { Awaitable, BaseContext, RetryState, RetryStats, WithReason } from 
 /** The config as interceptors see it. Spelled this way because axios 0.27 has no name for it. */
 export type RequestConfig = AxiosResponse['config'];
 
+/** An axios instance. Told by shape, as axios's ESM and CommonJS types reject each other's. */
+export interface Instance {
+  defaults: { headers?: unknown; retry?: unknown };
+  interceptors: {
+    request: object;
+    response: {
+      use(fulfilled: undefined, rejected: (error: unknown) => unknown): number;
+      eject(id: number): void;
+    };
+  };
+  request(config: object): Promise<unknown>;
+}
+
+/** Edits the config in place and returns nothing, or returns another. */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- lets a function return nothing
+export type BeforeSend = (config: RequestConfig) => Awaitable<RequestConfig | undefined | void>;
+
 /** What every callback of a policy is told. */
 export interface RetryContext extends BaseContext {
   /** The attempt's response, before any response interceptor. */
@@ -48,6 +65,11 @@ export interface RetryPolicy extends SharedOptions<RetryContext>, HttpOptions {
    * stand. For a method that writes, only the request's own `fallback` counts.
    */
   fallback?: (context: WithReason<RetryContext>) => Awaitable<FallbackResponse | undefined>;
+  /**
+   * Runs for every attempt, after every queue and just before the wire, with the body already
+   * encoded. It is where a signature belongs. Accumulates across layers.
+   */
+  beforeSend?: BeforeSend | readonly BeforeSend[];
   /** Accumulates across layers. Default: none. */
   plugins?: readonly RetryPlugin[];
 }

@@ -4,7 +4,7 @@ import { race } from './race.js';
 import type { Awaitable, Clock, GiveUpReason } from './types.js';
 import { isThenable, rethrow } from './values.js';
 
-/** An end that the call is brought to from outside its attempts, before it is made an error. */
+/** Why a call was aborted. It is thrown inside the engine, and made an error for the caller. */
 export interface Abort {
   reason: GiveUpReason;
   message: string;
@@ -13,18 +13,27 @@ export interface Abort {
   retryAfter?: number;
 }
 
-/** How long a step may take when it only helps to deliver a call that is already over, in ms. */
+/** Gives an error the abort's `code`, and its `cause` and `retryAfter` where it has them. */
+export const withAbortFields = (error: Error, { code, cause, retryAfter }: Abort): Error =>
+  Object.assign(
+    error,
+    { code },
+    cause ? { cause } : {},
+    retryAfter === undefined ? {} : { retryAfter },
+  );
+
+/** After the deadline, how long an interceptor or a fallback may take to shape the result, in ms. */
 export const GRACE = 250;
 
 /**
- * What can cut one call short: its deadline and its caller. Timers and listeners exist only while
- * a step is being awaited, so a call has nothing to clean up when it ends.
+ * The `AbortController` of one call. The deadline, the caller and a plugin's refusal can abort it.
+ * Timers and listeners exist only while a step is awaited, so a call has nothing to clean up.
  */
 export class CallController {
+  /** The signals and cancel tokens that cancel the call. */
   sources: readonly CancelSource[] = [];
-  /** Set, and thrown, when the call is cut short or refused. */
-  aborted?: Abort;
-  private abortController?: AbortController;
+  aborted: Abort | undefined = undefined;
+  private abortController: AbortController | undefined = undefined;
   private readonly started: number;
 
   constructor(
@@ -40,6 +49,7 @@ export class CallController {
 
   /** Time left until the deadline, in ms. */
   get remaining(): number {
+    if (this.deadline === Infinity) return Infinity;
     return this.aborted?.reason === 'deadline' ? 0 : this.deadline - this.elapsed;
   }
 
@@ -52,49 +62,49 @@ export class CallController {
     return this.sources.find(isCanceled);
   }
 
-  /** Aborts on a halt. Made on demand, since most calls never need it. */
+  /** Made on demand, since a signal is slow to make and most calls never need it. */
   get signal(): AbortSignal {
     return (this.abortController ??= createAbortController()).signal;
   }
 
-  /** Records the halt and returns it, to be thrown. */
-  abort(aborted: Abort): Abort {
-    this.aborted = aborted;
+  /** Aborts the call, and returns `abort` to be thrown. */
+  abort(abort: Abort): Abort {
+    this.aborted = abort;
     this.abortController?.abort(this.canceledBy?.reason);
-    return aborted;
+    return abort;
   }
 
-  /** Throws the halt unless the call may still send something. */
-  throwIfAborted(): void {
-    if (this.aborted) throw this.aborted;
-    if (this.canceledBy || this.remaining <= 0) throw this.cut();
-  }
-
-  /** Runs a step of the call, which cancellation ends, and so does the deadline if it is `timed`. */
-  run<T>(step: () => Awaitable<T>, timed = true): Awaitable<T> {
-    if (this.canceledBy) throw this.cut();
-    const work = step();
-    return isThenable(work) ? this.hold(work, timed) : work;
-  }
-
-  /** The same for work that has already begun. */
-  hold<T>(work: PromiseLike<T>, timed = true): Promise<T> {
-    return race(work, timed ? this.remaining : Infinity, () => rethrow(this.cut()), this.sources);
-  }
-
-  /**
-   * Holds work to the deadline alone, and settles as `onCut` does if it is late. Work that begins
-   * after the deadline gets `GRACE`.
-   */
-  limit<T>(work: PromiseLike<T>, onCut: (aborted: Abort) => T): Promise<T> {
-    const { remaining } = this;
-    return race(work, remaining > 0 ? remaining : GRACE, () => onCut(this.cut()));
-  }
-
-  /** Halts a call that is cancelled or, failing that, out of time. */
-  cut(): Abort {
+  /** Aborts a call that has been cancelled or, failing that, has met its deadline. */
+  interrupt(): Abort {
     if (this.canceledBy) return this.abort({ reason: 'canceled', message: 'canceled' });
     const message = `deadline of ${this.deadline}ms exceeded`;
     return this.abort({ reason: 'deadline', code: 'ETIMEDOUT', message });
+  }
+
+  /** Throws unless the call may still send something. */
+  throwIfAborted(): void {
+    if (this.aborted) throw this.aborted;
+    if (this.canceledBy || this.remaining <= 0) throw this.interrupt();
+  }
+
+  /** Runs a step, such as a hook. A cancellation ends it, and so does `timeLimit`. */
+  run<T>(step: () => Awaitable<T>, timeLimit?: number): Awaitable<T> {
+    if (this.canceledBy) throw this.interrupt();
+    const pending = step();
+    return isThenable(pending) ? this.hold(pending, timeLimit) : pending;
+  }
+
+  /** Waits for a step that has begun. `timeLimit` defaults to what the deadline leaves. */
+  hold<T>(pending: PromiseLike<T>, timeLimit = this.remaining): Promise<T> {
+    return race(pending, timeLimit, () => rethrow(this.interrupt()), this.sources);
+  }
+
+  /**
+   * Waits for a step that a cancellation does not end, such as an interceptor. If the deadline
+   * comes first, it settles as `onLate` does. A step that begins after the deadline gets `GRACE`.
+   */
+  withinDeadline<T>(pending: PromiseLike<T>, onLate: (abort: Abort) => T): Promise<T> {
+    const { remaining } = this;
+    return race(pending, remaining > 0 ? remaining : GRACE, () => onLate(this.interrupt()));
   }
 }

@@ -1,4 +1,5 @@
 import { CallController } from './call-controller.js';
+import { isTimeoutReason } from './cancellation.js';
 import { systemClock } from './clock.js';
 import { observe } from './observe.js';
 import type { AttemptEnd, Permit, PluginCall } from './plugin.js';
@@ -33,8 +34,8 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   readonly permits: Permit[] = [];
   /** Each attempt has an object of its own, which stays as it is once the next has begun. */
   state: RetryState = { attempt: 1, elapsed: 0, waited: 0, history: [] };
-  /** Set while an attempt is in flight. */
-  private flight?: { hadFairTime: boolean };
+  /** When the attempt in flight was sent, in ms since the call began. */
+  private sentAt: number | undefined = undefined;
 
   constructor(
     public policy: P,
@@ -84,21 +85,33 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   }
 
   attemptSent(details: AttemptDetails): void {
-    this.flight = { hadFairTime: this.controller.remaining >= this.policy.deadline / 2 };
+    // Only plugins hear how an attempt ended.
+    if (this.permits.length > 0) this.sentAt = this.controller.elapsed;
     this.stats.attempts += 1;
     if (this.state.attempt > 1) this.stats.retries += 1;
     this.notify('onAttempt', details);
   }
 
-  /** Gives the plugins their permits back. Does nothing the second time. */
-  attemptEnded({ details, status }: Outcome, transient: boolean): void {
-    const { kind, retryAfter } = details;
-    const { flight, controller } = this;
-    this.flight = undefined;
+  /**
+   * Gives the plugins their permits back, and does nothing the second time. `timedOutSince` is
+   * when a time limit began that has ended the attempt, if that was before it was sent.
+   */
+  attemptEnded(end: AttemptEnd, timedOutSince?: number): void {
+    const { sentAt, controller } = this;
+    this.sentAt = undefined;
     if (this.permits.length === 0) return;
-    // An attempt that left a queue just before the deadline says nothing about the server.
-    const isTelling = flight?.hadFairTime || controller.aborted?.reason !== 'deadline';
-    this.releasePermits(flight && { kind, status, transient: transient && isTelling, retryAfter });
+    if (sentAt === undefined) return this.releasePermits();
+
+    // An attempt that left a queue just before its time ran out says nothing about the server.
+    const timeout = (from: number, until: number): AttemptEnd => ({
+      kind: 'timeout',
+      transient: sentAt <= (from + until) / 2,
+    });
+    if (controller.aborted?.reason === 'deadline') end = timeout(0, this.deadline);
+    else if (end.kind === 'canceled' && isTimeoutReason(controller.canceledBy?.reason)) {
+      end = timeout(0, controller.elapsed);
+    } else if (timedOutSince !== undefined) end = timeout(timedOutSince, controller.elapsed);
+    this.releasePermits(end);
   }
 
   releasePermits(end?: AttemptEnd): void {
@@ -130,7 +143,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
       const needsSignal = controller.sources.length > 0 || clock !== systemClock;
       await controller.run(
         () => clock.sleep(delay, needsSignal ? controller.signal : undefined),
-        false,
+        Infinity,
       );
     } catch (error) {
       waited = Math.min(delay, clock.now() - from);
@@ -143,7 +156,8 @@ export class Call<P extends Policy = Policy> implements PluginCall {
 
   /** Ends the call: in success, unless there is a `reason`. */
   finish(outcome: Outcome, reason?: GiveUpReason): void {
-    this.attemptEnded(outcome, false);
+    // A function's attempt keeps its permits if `retryIf` was never heard.
+    this.attemptEnded({ kind: outcome.details.kind, transient: false });
     this.state.elapsed = this.controller.elapsed;
     if (reason) {
       this.state.reason = reason;

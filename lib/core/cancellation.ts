@@ -1,3 +1,5 @@
+import { field } from './values.js';
+
 /** An `AbortSignal`, or anything shaped like axios's `CancelToken`. */
 export interface CancelSource {
   readonly aborted?: boolean;
@@ -9,6 +11,13 @@ export interface CancelSource {
 }
 
 export const isCanceled = (source: CancelSource): boolean => source.aborted ?? !!source.reason;
+
+/** Whether an error is axios's `CanceledError`, from any copy of axios. */
+export const isCancel = (error: unknown): boolean => !!field(error, '__CANCEL__');
+
+/** Whether a signal's `reason` is the one that `AbortSignal.timeout` gives. */
+export const isTimeoutReason = (reason: unknown): boolean =>
+  field(reason, 'name') === 'TimeoutError';
 
 // Thousands of calls may share a source. Adding and removing a listener takes time in proportion
 // to their number, and Node warns past ten, so each source gets a single listener.

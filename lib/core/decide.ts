@@ -6,27 +6,26 @@ import type { AttemptDetails, Outcome, Operation } from './operation.js';
 /** After a failure: the reason to give up, or the ms to wait. The order of the steps is public. */
 export async function decide(
   call: Call,
-  work: Operation,
+  operation: Operation,
   outcome: Outcome,
 ): Promise<GiveUpReason | number> {
   const { controller, policy, state } = call;
   const { retryIf, stopIf } = policy;
-  const { details, listed } = outcome;
+  const { details, isRetryable } = outcome;
 
-  if (details.kind === 'canceled' || (controller.canceledBy && !listed)) return 'canceled';
+  if (details.kind === 'canceled' || (controller.canceledBy && !isRetryable)) return 'canceled';
   if (controller.aborted) return controller.aborted.reason;
-  if (controller.canceledBy) throw controller.cut();
+  if (controller.canceledBy) throw controller.interrupt();
 
   const retryable =
-    (retryIf && (await controller.run(() => retryIf(call.context(details))))) ?? listed;
-  // A function's errors have no status or code to go by, so only now is it known which count.
-  call.attemptEnded(outcome, retryable);
+    (retryIf && (await controller.run(() => retryIf(call.context(details))))) ?? isRetryable;
+  operation.onJudged?.(retryable);
   if (!retryable) return 'not-retryable';
 
-  const objection = work.objection?.();
+  const objection = operation.reasonNotToRepeat?.();
   if (objection) return objection;
   if (state.attempt > policy.retries) return 'retries-exhausted';
-  if (work.canReplay?.() === false) return 'body-not-replayable';
+  if (operation.canResendBody?.() === false) return 'body-not-replayable';
 
   if ((details.retryAfter ?? 0) > policy.maxRetryAfter) return 'retry-after-too-long';
   const delay = details.retryAfter ?? plannedWait(call, details);

@@ -1,20 +1,27 @@
-import { sendWhenAdmitted } from './send.js';
-import type { Abort } from './call-controller.js';
+import { createAbortController } from './abort-controller.js';
+import { waitForAdmission } from './admission.js';
+import { withAbortFields, type Abort } from './call-controller.js';
 import type { Call } from './call.js';
-import { kindOfAbort } from './loop.js';
+import { isCancel, isTimeoutReason } from './cancellation.js';
+import { abortedOutcome, localFailure, type Operation, type Outcome } from './operation.js';
+import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from './send.js';
+import { fulfilledWith, type Settled } from './settled.js';
 import type { BaseContext, WithReason } from './types.js';
-import { unwrap, type Outcome, type Settled, type Operation } from './operation.js';
+import { field } from './values.js';
 
 /** What the function given to `retryCall` is told. */
 export interface CallAttempt {
   /** From 1. */
   attempt: number;
-  /** Aborts when the caller cancels or the deadline passes. */
+  /** Aborts when the caller cancels, or when `attemptTimeout` or the deadline passes. */
   signal: AbortSignal;
 }
 
-/** A plain function, as work for the retry loop. */
+/** A plain function, for the retry loop to repeat. */
 export class FunctionOperation implements Operation {
+  /** The error of the latest attempt that ran out of its `attemptTimeout`. */
+  private timeoutError?: Error;
+
   constructor(
     private readonly call: Call,
     private readonly fn: (attempt: CallAttempt) => unknown,
@@ -25,55 +32,80 @@ export class FunctionOperation implements Operation {
 
   async attempt(): Promise<Outcome> {
     const { call } = this;
-    const outcome = await this.run();
-    const { kind } = outcome.details;
-    // Whether an error of the function's own is transient is for `retryIf` to say, if there is one.
-    const isUndecided = kind === 'other' && call.policy.retryIf && !call.controller.aborted;
-    if (!isUndecided) call.attemptEnded(outcome, kind === 'other' || kind === 'timeout');
-    return outcome;
+    try {
+      const queued = waitForAdmission(call, {});
+      if (queued) await queued;
+      const result = await sendThroughPlugins(call, {}, () => this.callFunction());
+      call.attemptEnded({ transient: false });
+      return { ...fulfilledWith(result), details: { result }, isRetryable: false, hasResult: true };
+    } catch (thrown) {
+      const outcome = this.classify(thrown);
+      const { kind } = outcome.details;
+      if (isTooManyRequests(thrown)) {
+        call.attemptEnded({ kind: 'status', status: 429, transient: true });
+      } else if (kind !== 'other' || call.controller.aborted || !call.policy.retryIf) {
+        call.attemptEnded({ kind, transient: kind !== 'canceled' });
+      }
+      return outcome;
+    }
   }
 
-  prepare(context: BaseContext): unknown {
+  /** Only `retryIf` can tell an outage from a healthy answer, such as "not found". */
+  onJudged(isRetryable: boolean): void {
+    this.call.attemptEnded({ kind: isRetryable ? 'other' : 'status', transient: isRetryable });
+  }
+
+  prepareRetry(context: BaseContext): unknown {
     return this.call.controller.run(() => this.call.policy.beforeRetry?.(context));
   }
 
-  errorFor({ reason, message, code, cause }: Abort): unknown {
-    const callersReason =
-      reason === 'canceled' ? this.call.controller.canceledBy?.reason : undefined;
-    return callersReason ?? Object.assign(new Error(message), { code }, cause ? { cause } : {});
+  errorFor(abort: Abort): unknown {
+    const { canceledBy } = this.call.controller;
+    const callersReason = abort.reason === 'canceled' ? canceledBy?.reason : undefined;
+    return callersReason ?? withAbortFields(new Error(abort.message), abort);
   }
 
-  async fallback(context: WithReason<BaseContext>): Promise<Settled | undefined> {
-    const { fallback } = this.call.policy;
-    return fallback && { rejected: false, value: await fallback(context) };
+  async fallback(context: WithReason<BaseContext>): Promise<Settled> {
+    return fulfilledWith(await this.call.policy.fallback?.(context));
   }
 
-  deliver(own: Settled): unknown {
-    return unwrap(own);
-  }
-
-  private async run(): Promise<Outcome> {
+  private async callFunction(): Promise<unknown> {
     const { call } = this;
     const { controller } = call;
     // The caller's own signal goes on working for whatever the function returns, such as a stream.
-    const signal =
-      (call.policy.deadline === Infinity ? this.signal : undefined) ?? controller.signal;
-    const send = async () =>
-      await controller.run(() => this.fn({ attempt: call.state.attempt, signal }));
+    const own = createAbortController();
+    const signal = (hasTimeLimit(call) ? undefined : this.signal) ?? own.signal;
+    const run = async () => await this.fn({ attempt: call.state.attempt, signal });
+    const makeError = (message: string, code: string) =>
+      (this.timeoutError = Object.assign(new Error(message), { code }));
     try {
-      const result = await sendWhenAdmitted(call, {}, send);
-      return {
-        rejected: false,
-        value: result,
-        details: { result },
-        listed: false,
-        hasResult: true,
-      };
-    } catch (thrown) {
-      const { aborted, canceledBy } = controller;
-      const error = aborted ? this.errorFor(aborted) : thrown;
-      const kind = aborted ? kindOfAbort(aborted) : canceledBy ? 'canceled' : 'other';
-      return { rejected: true, value: error, details: { kind, error }, listed: true };
+      controller.throwIfAborted();
+      return await withinTimeLimit(call, run(), makeError, controller.sources);
+    } catch (error) {
+      if (controller.aborted) own.abort(controller.canceledBy?.reason);
+      else if (this.isTimeout(error)) own.abort(error);
+      throw error;
     }
   }
+
+  private isTimeout(error: unknown): boolean {
+    return !!error && error === this.timeoutError;
+  }
+
+  private classify(thrown: unknown): Outcome {
+    const { aborted, canceledBy } = this.call.controller;
+    if (aborted) return abortedOutcome(aborted, this.errorFor(aborted));
+    if (canceledBy || isCancellation(thrown)) return localFailure(thrown, undefined, 'canceled');
+    const kind = this.isTimeout(thrown) ? 'timeout' : 'other';
+    return { ...localFailure(thrown, undefined, kind), isRetryable: true };
+  }
+}
+
+const isTooManyRequests = (error: unknown) =>
+  [error, field(error, 'response')].some((holder) => field(holder, 'status') === 429);
+
+/** An abort that the function met. Its own `AbortSignal.timeout` is a failure like any other. */
+function isCancellation(error: unknown): boolean {
+  const reason = field(error, 'cause') ?? field(field(field(error, 'config'), 'signal'), 'reason');
+  return (isCancel(error) || field(error, 'name') === 'AbortError') && !isTimeoutReason(reason);
 }

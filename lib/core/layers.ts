@@ -6,6 +6,8 @@ import type { Fields } from './values.js';
 import { exponential } from './waits.js';
 
 export const DEFAULT_POLICY: Policy = {
+  // Every option is an own key, so that none is read from a polluted `Object.prototype`.
+  ...Object.fromEntries(Object.keys(POLICY_RULES).map((name) => [name, undefined])),
   retries: 3,
   wait: exponential(),
   deadline: Infinity,

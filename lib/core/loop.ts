@@ -1,9 +1,17 @@
-import type { Abort } from './call-controller.js';
 import type { Call } from './call.js';
 import { decide, vetoOf } from './decide.js';
+import { abortedOutcome, type Operation, type Outcome } from './operation.js';
 import { race } from './race.js';
-import type { BaseContext, FailureKind, GiveUpReason, WithReason } from './types.js';
-import { otherFailure, unwrap, type Outcome, type Operation } from './operation.js';
+import { rejectedWith, type Settled } from './settled.js';
+import type { GiveUpReason } from './types.js';
+
+/** How the retries ended. There is no `reason` on success. */
+interface Ending {
+  outcome: Outcome;
+  reason?: GiveUpReason;
+  /** Whether the call was aborted between two attempts, so that no attempt made the outcome. */
+  isBetweenAttempts?: boolean;
+}
 
 const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
   'not-retryable',
@@ -11,80 +19,89 @@ const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
   'canceled',
 ];
 
-export const kindOfAbort = ({ reason }: Abort): FailureKind =>
-  reason === 'deadline' ? 'timeout' : reason === 'canceled' ? reason : 'other';
-
-/** Takes a call from the outcome of its first attempt to what its caller gets. */
-export function settleCall(call: Call, work: Operation, first: Outcome): unknown {
-  if (first.details.kind || call.policy.retryIfResult) return retryLoop(call, work, first);
-  // The common case is spared the loop's promises.
+/** Takes a call from the outcome of its first attempt to what its caller gets. It never rejects. */
+export function finishCall(
+  call: Call,
+  operation: Operation,
+  first: Outcome,
+): Settled | Promise<Settled> {
+  if (first.details.kind || call.policy.retryIfResult) {
+    return retry(call, operation, first)
+      .then((ending) => conclude(call, operation, ending))
+      .catch(rejectedWith);
+  }
+  // The common case is spared the promises of the loop.
   call.finish(first);
-  return first.value;
+  return first;
 }
 
-async function retryLoop(call: Call, work: Operation, first: Outcome): Promise<unknown> {
+/** Repeats the operation until it succeeds or there is a reason to give up. */
+async function retry(call: Call, operation: Operation, outcome: Outcome): Promise<Ending> {
   const { controller } = call;
-  let outcome = first;
-  let reason: GiveUpReason | undefined;
-  let interrupted = false;
-
   try {
     for (;;) {
       if (call.policy.retryIfResult) await judgeResult(call, outcome);
       const { details } = outcome;
-      if (!details.kind) break;
+      if (!details.kind) return { outcome };
       call.recordFailure(outcome);
 
-      const verdict = await decide(call, work, outcome);
+      const delay = await decide(call, operation, outcome);
+      if (typeof delay === 'string') return { outcome, reason: delay };
       // A budget counts the retry when it is announced, so nothing is awaited after the veto.
-      reason = typeof verdict === 'string' ? verdict : vetoOf(call, details, verdict);
-      if (reason || typeof verdict === 'string') break;
-      call.announceRetry(details, verdict);
-      const isSpoiled = work.discard?.();
-      await call.wait(verdict);
-      await work.prepare(call.context(details));
+      const veto = vetoOf(call, details, delay);
+      if (veto) return { outcome, reason: veto };
+      call.announceRetry(details, delay);
+
+      const isResponseClosed = operation.discard?.();
+      await call.wait(delay);
+      await operation.prepareRetry(call.context(details));
 
       const { state } = call;
       call.nextAttempt();
-      const next = await work.attempt();
-      if (next.details.kind === 'other' && controller.aborted && !isSpoiled) {
+      const next = await operation.attempt();
+      if (next.details.kind === 'other' && controller.aborted && !isResponseClosed) {
         // A refused retry never happened, and the real error says more than the refusal.
-        work.discard?.();
+        operation.discard?.();
         call.state = state;
-        reason = controller.aborted.reason;
-        break;
+        return { outcome, reason: controller.aborted.reason };
       }
       outcome = next;
     }
   } catch (thrown) {
-    work.discard?.();
+    operation.discard?.();
     const { aborted } = controller;
-    if (!aborted || thrown !== aborted) {
-      call.finish({ ...outcome, details: { ...outcome.details, error: thrown } }, 'stopped');
-      throw thrown;
+    if (aborted && thrown === aborted) {
+      const failure = abortedOutcome(aborted, operation.errorFor(aborted), outcome.details.config);
+      return { outcome: failure, reason: aborted.reason, isBetweenAttempts: true };
     }
-    outcome = otherFailure(work.errorFor(aborted), outcome.details.config, kindOfAbort(aborted));
-    reason = aborted.reason;
-    interrupted = true;
+    // One of the user's hooks threw.
+    call.finish({ ...outcome, details: { ...outcome.details, error: thrown } }, 'stopped');
+    throw thrown;
   }
-
-  call.finish(outcome, reason);
-  const isError = outcome.rejected || 'error' in outcome.details;
-  if (reason && isError && !WITHOUT_FALLBACK.includes(reason)) {
-    const answer = await askFallback(call, work, call.context(outcome.details, { reason }));
-    if (answer) {
-      work.discard?.();
-      return work.deliver(answer);
-    }
-  }
-  return interrupted ? work.deliver(outcome) : unwrap(outcome);
 }
 
-/** A fallback that is too slow for the deadline leaves the error standing. */
-function askFallback({ controller }: Call, work: Operation, context: WithReason<BaseContext>) {
-  const cut = () =>
-    controller.canceledBy && { rejected: true, value: work.errorFor(controller.cut()) };
-  return race(work.fallback(context), controller.timeForFallback, cut, controller.sources);
+/** Tells the observers how the call ended, and lets a fallback answer in place of its error. */
+async function conclude(call: Call, operation: Operation, ending: Ending): Promise<Settled> {
+  const { outcome, reason, isBetweenAttempts } = ending;
+  const { controller } = call;
+  const deliver = (result: Settled) => operation.deliver?.(result) ?? result;
+  call.finish(outcome, reason);
+
+  const isError = outcome.rejected || 'error' in outcome.details;
+  if (call.policy.fallback && reason && isError && !WITHOUT_FALLBACK.includes(reason)) {
+    const answer = await race(
+      operation.fallback(call.context(outcome.details, { reason })),
+      controller.timeForFallback,
+      // A fallback that is too slow for the deadline leaves the error standing.
+      () => controller.canceledBy && rejectedWith(operation.errorFor(controller.interrupt())),
+      controller.sources,
+    );
+    if (answer) {
+      operation.discard?.();
+      return deliver(answer);
+    }
+  }
+  return isBetweenAttempts ? deliver(outcome) : outcome;
 }
 
 /** Turns a success that `retryIfResult` refuses into a failure. */
@@ -94,6 +111,6 @@ async function judgeResult(call: Call, outcome: Outcome): Promise<void> {
   const result = details.response ?? details.result;
   if (await call.controller.run(() => call.policy.retryIfResult?.(result, call.context(details)))) {
     details.kind = 'result';
-    outcome.listed = true;
+    outcome.isRetryable = true;
   }
 }

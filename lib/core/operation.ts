@@ -1,4 +1,5 @@
 import type { Abort } from './call-controller.js';
+import type { Settled } from './settled.js';
 import type { BaseContext, FailureKind, GiveUpReason, WithReason } from './types.js';
 
 /** What a callback's context says about one attempt. */
@@ -6,59 +7,67 @@ export interface AttemptDetails {
   kind?: FailureKind;
   error?: unknown;
   retryAfter?: number;
+  refused?: boolean;
   config?: unknown;
   response?: unknown;
   result?: unknown;
 }
 
-/** A promise's fate. */
-export interface Settled {
-  rejected: boolean;
-  value: unknown;
-}
-
-/** How an attempt went. Its `Settled` part is what the caller gets if it turns out to be the last. */
+/** How an attempt went. Its `Settled` part is what the caller gets if no other attempt follows. */
 export interface Outcome extends Settled {
-  /** The attempt as it really ended. There is no `kind` on success. */
+  /** The attempt as it ended, before any response interceptor. There is no `kind` on success. */
   details: AttemptDetails;
   status?: number;
   /** Whether the failure is retried when `retryIf` has no opinion. */
-  listed: boolean;
+  isRetryable: boolean;
   /** Whether the attempt itself succeeded, so that there is something for `retryIfResult`. */
   hasResult?: boolean;
 }
 
-/** What the retry loop needs from the thing it repeats: a request, or a function. */
+/** What the retry loop repeats: a request, or a function. */
 export interface Operation {
-  /** Why repeating would be unsafe, if it would. */
-  objection?(): GiveUpReason | undefined;
-  /** Whether the next attempt can carry the same input. */
-  canReplay?(): boolean;
-  /** Frees what the latest attempt still holds, once nobody will get it. True if that spoils it. */
+  /** Makes one attempt. A failure is an outcome, not a rejection. */
+  attempt(): Promise<Outcome>;
+  /** Hears whether `retryIf` and the lists found the latest failure worth a retry. */
+  onJudged?(isRetryable: boolean): void;
+  /** Why the latest attempt must not be repeated, such as that it was a POST. */
+  reasonNotToRepeat?(): GiveUpReason | undefined;
+  /** Whether the next attempt can carry the same body. */
+  canResendBody?(): boolean;
+  /**
+   * Closes what the latest attempt still holds, because the caller will not get it. Returns
+   * whether that closed a response stream, which leaves the outcome of no use to anyone.
+   */
   discard?(): boolean;
   /** Runs `beforeRetry`, and whatever else the next attempt needs. */
-  prepare(context: BaseContext): unknown;
-  attempt(): Promise<Outcome>;
-  errorFor(aborted: Abort): unknown;
+  prepareRetry(context: BaseContext): unknown;
+  /** The error that the caller gets for an abort. */
+  errorFor(abort: Abort): unknown;
   /** Asks the fallback that applies to this call. `undefined` leaves the error standing. */
   fallback(context: WithReason<BaseContext>): Promise<Settled | undefined>;
-  /** Hands the caller an outcome that no attempt made: a fallback's answer, or a halt's error. */
-  deliver(own: Settled): unknown;
+  /** Gives the usual shape to what no attempt made: a fallback's answer, or an abort's error. */
+  deliver?(result: Settled): Promise<Settled>;
 }
 
-/** A failure that no server's answer stands behind. */
-export const otherFailure = (
+/** The outcome for an error that did not come from the server. */
+export const localFailure = (
   error: unknown,
-  config: unknown,
+  config?: unknown,
   kind: FailureKind = 'other',
 ): Outcome => ({
   rejected: true,
   value: error,
-  details: { config, kind, error },
-  listed: false,
+  details: config ? { config, kind, error } : { kind, error },
+  isRetryable: false,
 });
 
-export function unwrap({ rejected, value }: Settled): unknown {
-  if (rejected) throw value;
-  return value;
+/** The outcome for an attempt or a wait that was aborted, with the `error` made for it. */
+export function abortedOutcome({ reason }: Abort, error: unknown, config?: unknown): Outcome {
+  if (reason === 'deadline') return localFailure(error, config, 'timeout');
+  if (reason === 'canceled') return localFailure(error, config, 'canceled');
+  const outcome = localFailure(error, config);
+  // A body stream that is broken or used up is the only other cause that is not a plugin.
+  if (reason !== 'not-retryable' && reason !== 'body-not-replayable')
+    outcome.details.refused = true;
+  return outcome;
 }

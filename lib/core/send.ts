@@ -1,18 +1,40 @@
-import { waitForAdmission } from './admission.js';
+// The two steps around the sending of an attempt that requests and functions share.
 import type { Call } from './call.js';
+import type { CancelSource } from './cancellation.js';
 import type { AttemptDetails } from './operation.js';
+import { race } from './race.js';
 
-/** Sends one attempt as soon as every plugin lets it, and synchronously if none holds it back. */
-export async function sendWhenAdmitted<T>(
+/** Tells the observers of the attempt, and calls `send` inside every plugin's `wrap`. */
+export function sendThroughPlugins<T>(
   call: Call,
   details: AttemptDetails,
   send: () => Promise<T>,
 ): Promise<T> {
-  const queued = waitForAdmission(call, details);
-  if (queued) await queued;
   call.attemptSent(details);
   return call.policy.plugins.reduceRight(
-    (inner, plugin) => () => (plugin.wrap ? plugin.wrap(inner, call) : inner()),
+    (inner, plugin) => (plugin.wrap ? () => plugin.wrap?.(inner, call) as Promise<T> : inner),
     send,
   )();
+}
+
+export const hasTimeLimit = ({ policy }: Call): boolean =>
+  policy.attemptTimeout < Infinity || policy.deadline < Infinity;
+
+/**
+ * Waits for an attempt until `attemptTimeout`, the deadline, or the cancellation of one of
+ * `sources`. The last two abort the call. `attemptTimeout` only fails the attempt, with the error
+ * that `makeError` makes.
+ */
+export function withinTimeLimit<T>(
+  { policy: { attemptTimeout }, controller }: Call,
+  pending: PromiseLike<T>,
+  makeError: (message: string, code: string) => unknown,
+  sources: readonly CancelSource[] = [],
+): Promise<T> {
+  const { remaining } = controller;
+  const fail = () => {
+    if (remaining <= attemptTimeout || controller.canceledBy) throw controller.interrupt();
+    throw makeError(`attemptTimeout of ${attemptTimeout}ms exceeded`, 'ETIMEDOUT');
+  };
+  return race(pending, Math.min(remaining, attemptTimeout), fail, sources);
 }

@@ -68,6 +68,8 @@ export interface BaseContext {
   error?: unknown;
   /** The wait that the server asked for, in ms. */
   retryAfter?: number;
+  /** `true` if the error is a plugin's refusal to send the attempt. */
+  refused?: boolean;
   /** The last ten failures, oldest first. */
   history: readonly FailureRecord[];
   /** The clock's random number in [0, 1), for jitter. */

@@ -16,6 +16,13 @@ export const isFunction = (value: unknown): value is (...args: unknown[]) => unk
 export const field = (value: unknown, name: PropertyKey): unknown =>
   (value as Record<PropertyKey, unknown> | null | undefined)?.[name];
 
+export const hasOwn = (value: object, name: PropertyKey): boolean =>
+  Object.prototype.hasOwnProperty.call(value, name);
+
+/** Like `field`, but blind to what a polluted `Object.prototype` holds. */
+export const ownField = (value: unknown, name: PropertyKey): unknown =>
+  isObject(value) && hasOwn(value, name) ? field(value, name) : undefined;
+
 export const hasMethod = (value: unknown, name: PropertyKey): boolean =>
   isFunction(field(value, name));
 

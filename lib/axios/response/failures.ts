@@ -1,15 +1,9 @@
 // What axios's adapters throw, and what it means.
 import type { AxiosResponse } from 'axios';
-import type { CancelSource } from '../../core/cancellation.js';
 import type { FailureKind } from '../../core/types.js';
 import { field, hasMethod, type Fields } from '../../core/values.js';
 import { failedToConnect, transportKind } from '../../http/error-codes.js';
 import type { RequestConfig } from '../types.js';
-
-export const isCancel = (error: unknown): boolean => !!field(error, '__CANCEL__');
-
-export const cancelSourcesOf = ({ signal, cancelToken }: RequestConfig) =>
-  [signal, cancelToken].filter(Boolean) as CancelSource[];
 
 /** The error's response. On a network error, 0.27 puts the XHR there, whose status is 0. */
 export function responseOf(error: unknown): AxiosResponse | undefined {

@@ -1,10 +1,10 @@
 import { COUNT, check } from '../core/check.js';
 import { DEFAULT_POLICY, addLayer } from '../core/layers.js';
 import type { HttpOptions, Policy } from '../core/policy.js';
-import { field, isRecord } from '../core/values.js';
+import { field, isRecord, ownField } from '../core/values.js';
 import { IDEMPOTENT_METHODS } from '../http/methods.js';
 import { TRANSIENT_STATUSES } from '../http/statuses.js';
-import type { RetryPolicy } from './types.js';
+import type { BeforeSend, RetryPolicy } from './types.js';
 
 /** A policy for requests: checked, merged, with its defaults filled in. */
 export type RequestPolicy = Policy &
@@ -12,8 +12,9 @@ export type RequestPolicy = Policy &
   Required<
     Pick<RetryPolicy, 'statusForcelist' | 'allowedMethods' | 'errorKinds' | 'respectRetryAfter'>
   > & {
+    beforeSend?: readonly BeforeSend[];
     /** Whether `fallback` is the request's own. */
-    isFallbackOwn?: boolean;
+    isFallbackOwn: boolean;
   };
 
 export function installedPolicy(policy: unknown): RequestPolicy {
@@ -23,6 +24,7 @@ export function installedPolicy(policy: unknown): RequestPolicy {
     allowedMethods: IDEMPOTENT_METHODS,
     errorKinds: ['connect', 'network', 'timeout'],
     respectRetryAfter: true,
+    isFallbackOwn: false,
   };
   return addLayer(defaults, policy, 'policy');
 }
@@ -36,16 +38,41 @@ export function policyForRequest(
   instanceLayer: unknown,
   requestLayer: unknown,
 ): RequestPolicy {
+  if (instanceLayer === undefined && requestLayer === undefined) return installed;
   const policy = override(
     override(installed, instanceLayer, 'defaults.retry'),
-    requestLayer,
+    withoutInherited(requestLayer, instanceLayer),
     'retry',
   );
-  const fallback = field(requestLayer, 'fallback');
+  const fallback = ownField(requestLayer, 'fallback');
   if (fallback && fallback !== field(instanceLayer, 'fallback'))
     return { ...policy, isFallbackOwn: true };
   // Only the topmost `false` counts: any layer above one undoes it.
   return (requestLayer ?? instanceLayer) === false ? { ...policy, retries: 0 } : policy;
+}
+
+/** The policy after a request interceptor has set `retry`. What the call is already built on stays. */
+export function replaceRequestLayer(current: RequestPolicy, next: RequestPolicy): RequestPolicy {
+  const { deadline, clock, plugins } = current;
+  const policy = { ...next, deadline, clock, plugins, beforeSend: current.beforeSend };
+  return addLayer(policy, { beforeSend: next.beforeSend }, 'retry');
+}
+
+/**
+ * Leaves out the lists of plugins that axios has copied from `defaults.retry`. Applied a second
+ * time, they would bring back a plugin that the request drops, or drop one that the defaults add.
+ */
+function withoutInherited(requestLayer: unknown, instanceLayer: unknown): unknown {
+  if (!isRecord(requestLayer) || !isRecord(instanceLayer)) return requestLayer;
+  const own = { ...requestLayer };
+  for (const name of ['plugins', 'withoutPlugins']) {
+    const [list, inherited] = [own[name], instanceLayer[name]];
+    if (!Array.isArray(list) || !Array.isArray(inherited)) continue;
+    if (list.length === inherited.length && list.every((one, index) => one === inherited[index])) {
+      own[name] = undefined;
+    }
+  }
+  return own;
 }
 
 function override(policy: RequestPolicy, layer: unknown, name: string): RequestPolicy {

@@ -1,6 +1,6 @@
 // Forms of the `form-data` package. Such a form is a stream that empties its list of parts as it
 // is sent, and it has no public way to be copied, so this file knows its fields.
-import { field, hasMethod, isFunction } from '../core/values.js';
+import { field, hasMethod, isFunction } from '../../core/values.js';
 
 interface NodeForm {
   _streams: unknown[];
@@ -27,12 +27,23 @@ export const streamsOfForm = (form: NodeForm): object[] =>
 /** A form with the same parts and boundary, or the form itself if it cannot be copied. */
 export function copyNodeForm(form: NodeForm): NodeForm {
   if (streamsOfForm(form).length > 0) return form;
-  const copy = new (form.constructor as new () => NodeForm)();
-  return Object.assign(copy, {
-    _boundary: form.getBoundary(),
-    // A part's footer is a function that asks its own form whether the part is the last.
-    _streams: form._streams.map((part) => (isFunction(part) ? copy._multiPartFooter() : part)),
-    _overheadLength: form._overheadLength,
-    _valueLength: form._valueLength,
-  });
+  // The constructor of a subclass is the user's, so the copy is made by the package's own.
+  let base: object = form;
+  while (hasMethod(Object.getPrototypeOf(base), 'getBoundary'))
+    base = Object.getPrototypeOf(base) as object;
+  const copy = new (base.constructor as new () => NodeForm)();
+  Object.setPrototypeOf(copy, Object.getPrototypeOf(form) as object);
+  // What only the form has, such as its options or the fields of a subclass, carries over.
+  return Object.assign(
+    copy,
+    form,
+    { ...copy },
+    {
+      _boundary: form.getBoundary(),
+      // A part's footer is a function that asks its own form whether the part is the last.
+      _streams: form._streams.map((part) => (isFunction(part) ? copy._multiPartFooter() : part)),
+      _overheadLength: form._overheadLength,
+      _valueLength: form._valueLength,
+    },
+  );
 }

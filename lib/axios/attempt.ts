@@ -1,0 +1,104 @@
+import type { AxiosResponse } from 'axios';
+import { waitForAdmission } from '../core/admission.js';
+import type { Call } from '../core/call.js';
+import type { Outcome } from '../core/operation.js';
+import { fulfilledWith, rejectedWith, type Settled } from '../core/settled.js';
+import { isThenable } from '../core/values.js';
+import { runRequestInterceptors } from './interceptors/request.js';
+import { runEarlierInterceptors } from './interceptors/response.js';
+import type { Interceptor } from './interceptors/run.js';
+import type { RequestPolicy } from './policy.js';
+import type { RequestOperation } from './request-operation.js';
+import { runBeforeSend } from './request/before-send.js';
+import { streamsOfBody, takeBodyStreams, watchBodyStream } from './request/body-streams.js';
+import { adoptConfig } from './request/copy-config.js';
+import { encode } from './request/encode.js';
+import { send } from './request/send.js';
+import { hasOwnSignalTimedOut, isRequestCanceled } from './request/signals.js';
+import { classify, endOf } from './response/classify.js';
+import { decode } from './response/decode.js';
+import type { RequestConfig } from './types.js';
+
+/** What is known about one attempt. The steps of `runAttempt` fill it in. */
+export class Attempt {
+  /** The streams in the request's body, which are closed if the attempt is given up. */
+  bodyStreams: object[] = [];
+  wasSent = false;
+  /** The method as it was sent. A response interceptor may edit the one in `config`. */
+  method: string | undefined = undefined;
+  /** The response, if there was one, even if `transformResponse` threw on it. */
+  response: AxiosResponse | undefined = undefined;
+  /** The response's headers before `transformResponse` could rename them. */
+  rawHeaders: object | undefined = undefined;
+  /** What the attempt threw, before any response interceptor. */
+  error: unknown = undefined;
+  /** Set once the attempt is given up. It then reports no more progress. */
+  isDiscarded = false;
+
+  constructor(
+    readonly call: Call<RequestPolicy>,
+    /** The request in its latest form. */
+    public config: RequestConfig,
+  ) {
+    config.retryState = call.state;
+  }
+}
+
+/**
+ * One attempt, from a fresh config to its outcome. Each step is awaited only if it returns a
+ * promise, because axios sends at once when no interceptor is async, and so must we.
+ */
+export async function runAttempt(
+  operation: RequestOperation,
+  attempt: Attempt,
+  interceptors: { request: Interceptor[]; earlier: Interceptor[] },
+): Promise<Outcome> {
+  const { call, axios, signals, idempotencyKey } = operation;
+  const hasInterceptors = interceptors.request.length > 0;
+  let raw: Settled;
+
+  try {
+    const made = runRequestInterceptors(interceptors.request, attempt.config, call.controller);
+    adoptConfig(attempt, isThenable(made) ? await made : made, 'a request interceptor');
+    const original = operation.afterRequestInterceptors(attempt.config);
+
+    // Given a cancelled request, axios sends nothing and throws its own error.
+    if (isRequestCanceled(attempt.config)) await axios.dispatchNow(attempt.config);
+
+    attempt.bodyStreams = streamsOfBody(attempt.config);
+    idempotencyKey.addTo(attempt.config);
+    encode(attempt.config, operation.Headers, hasInterceptors ? undefined : original.encodedBody);
+    idempotencyKey.addTo(attempt.config);
+    original.keepBody(attempt.config);
+    takeBodyStreams(attempt, operation.sentStreams);
+    watchBodyStream(attempt);
+
+    const queued = waitForAdmission(call, { config: attempt.config });
+    if (queued) {
+      await queued;
+      // No interceptor would get to vet a header that is new, such as a token for another host.
+      original.applyNewDefaultsTo(attempt.config, !operation.isOnce && !hasInterceptors);
+    }
+
+    if (call.policy.beforeSend) await runBeforeSend(attempt, operation.Headers);
+    idempotencyKey.keep(attempt.config);
+
+    raw = await send(attempt, axios).then(fulfilledWith, rejectedWith);
+    decode(attempt, raw);
+  } catch (error) {
+    raw = rejectedWith(error);
+  }
+
+  attempt.method ??= attempt.config.method;
+  if (raw.rejected) attempt.error = raw.value;
+  let outcome = classify(attempt, raw);
+  // A signal that was made for this attempt has been running since the attempt began.
+  const timedOutSince = hasOwnSignalTimedOut(attempt) ? call.state.elapsed : undefined;
+  call.attemptEnded(endOf(outcome), timedOutSince);
+
+  if (interceptors.earlier.length > 0) {
+    outcome = await runEarlierInterceptors(interceptors.earlier, attempt, outcome);
+  }
+  signals.dropAborted();
+  return outcome;
+}

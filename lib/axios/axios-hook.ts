@@ -1,0 +1,268 @@
+// The one place that reaches into axios.
+//
+// For each request, axios walks the request interceptors with `forEach`, showing the merged config
+// to each one's `runWhen`, and then walks the response interceptors. We wrap both `forEach` methods.
+// That lets us see the config, keep the real interceptors for ourselves, and hand axios two of our
+// own: one gives it a config to send, and one reports the result.
+import type { AxiosAdapter, AxiosResponse } from 'axios';
+import { unwrap, type Settled } from '../core/settled.js';
+import { field, isFunction, rethrow } from '../core/values.js';
+import type { Interceptor, Interceptors } from './interceptors/run.js';
+import { isRequestCanceled } from './request/signals.js';
+import type { Instance, RequestConfig } from './types.js';
+
+/** Has axios send a config that is ready for the wire. No interceptor runs. */
+export type Dispatch = (config: RequestConfig) => Promise<AxiosResponse>;
+
+/** What a call can ask of the instance that it runs on. */
+export interface AxiosAccess {
+  /** The interceptors that are registered now, each list in the order in which it runs. */
+  interceptors(): Interceptors;
+  /** The cheapest way to send. The adapter may start after this function has returned. */
+  dispatch: Dispatch;
+  /** Starts the adapter before it returns, and so in the async context of its caller. */
+  dispatchNow: Dispatch;
+}
+
+/** An install of `installRetry`, as the hook sees it. */
+export interface Install {
+  /** Runs one call. `undefined` leaves the request to axios. */
+  runCall(config: RequestConfig, axios: AxiosAccess): Promise<Settled> | undefined;
+  uninstall(): void;
+}
+
+interface Hook {
+  install: Install | undefined;
+  /** The install and each dispatch under way. The last to leave restores the instance. */
+  users: number;
+  leave(): void;
+  /** The interceptors for each of our own requests, by the id in its `DISPATCH_HEADER`. */
+  dispatches: Map<string, Interceptors>;
+  lastDispatchId: number;
+}
+
+type Visit = (interceptor: Interceptor) => void;
+
+interface Manager {
+  forEach?: (this: Manager, visit: Visit) => void;
+  [HOOK]?: Hook;
+}
+
+// A registered symbol, so that this package's ESM and CommonJS builds find the same hook.
+const HOOK = Symbol.for('axios-retry-policy.hook');
+// A header, since a wrapper around `request` may drop options that it does not know. It is not sent.
+const DISPATCH_HEADER = 'x-retry-dispatch';
+
+export const hookOn = (instance: Instance) =>
+  field(instance.interceptors.request, HOOK) as Hook | undefined;
+
+/** Hooks the instance, unless it is hooked already, until the matching `leave`. */
+export function joinHook(instance: Instance): Hook {
+  // A hand-written mock of axios may lack the request interceptors.
+  const { request = {}, response } = instance.interceptors as {
+    request?: Manager;
+    response: object;
+  };
+  const hook = (request[HOOK] ??= createHook(instance, request, response));
+  hook.users += 1;
+  return hook;
+}
+
+export function listInterceptors(manager: Manager, forEach = manager.forEach): Interceptor[] {
+  const interceptors: Interceptor[] = [];
+  forEach?.call(manager, (interceptor) => interceptors.push(interceptor));
+  return interceptors;
+}
+
+function createHook(instance: Instance, requests: Manager, responses: Manager): Hook {
+  const forEachRequest = requests.forEach;
+  const forEachResponse = responses.forEach;
+  let hasOrderingOption: boolean | undefined;
+  /** Chosen while axios walks the request interceptors, for the walk that follows at once. */
+  let responseChain: Interceptor[] | undefined;
+
+  function chainFor(config: RequestConfig, visit: Visit): Interceptors | undefined {
+    const id = hook.dispatches.size > 0 && field(config.headers, DISPATCH_HEADER);
+    const own = typeof id === 'string' && hook.dispatches.get(id);
+    if (own) return own;
+    const { install } = hook;
+    if (!install) return undefined;
+
+    const { transitional } = config;
+    const runsInOrderAdded =
+      !!transitional &&
+      !field(transitional, 'legacyInterceptorReqResOrdering') &&
+      (hasOrderingOption ??= readsOrderingOption(config, visit));
+    const interceptors = () => {
+      const request = listInterceptors(requests, forEachRequest);
+      if (!runsInOrderAdded) request.reverse();
+      return { request, response: listInterceptors(responses, forEachResponse) };
+    };
+    const dispatchNow: Dispatch = (ready) => dispatchAsNewRequest(instance, ready);
+    return runOnThisRequest(dispatchNow, (dispatch) =>
+      install.runCall(config, { interceptors, dispatch, dispatchNow }),
+    );
+  }
+
+  const restoreRequests = replaceForEach(requests, (visit) => {
+    // Without a config the visitor is not axios, and gets the plain list.
+    const config = configOf(visit);
+    const chain = config && chainFor(config, visit);
+    if (chain) chain.request.forEach(visit);
+    else forEachRequest?.call(requests, visit);
+    responseChain = chain?.response;
+  });
+
+  const restoreResponses = replaceForEach(responses, (visit) => {
+    const chain = responseChain;
+    responseChain = undefined;
+    if (chain) chain.forEach(visit);
+    else forEachResponse?.call(responses, visit);
+  });
+
+  const hook: Hook = {
+    install: undefined,
+    users: 0,
+    dispatches: new Map(),
+    lastDispatchId: 0,
+    leave() {
+      if (--hook.users > 0) return;
+      Reflect.deleteProperty(requests, HOOK);
+      restoreRequests();
+      restoreResponses();
+    },
+  };
+  return hook;
+}
+
+/**
+ * Starts a call, and returns the interceptors that make axios settle with its result. axios is
+ * about to dispatch one config anyway, so the call's first attempt uses that: a request of its own
+ * would double the cost of a call.
+ */
+function runOnThisRequest(
+  dispatchNow: Dispatch,
+  start: (dispatch: Dispatch) => Promise<Settled> | undefined,
+): Interceptors | undefined {
+  let first: RequestConfig | undefined;
+  let giveToAxios: ((config: RequestConfig) => void) | undefined;
+  let onResponse: ((response: AxiosResponse) => void) | undefined;
+  let onError: ((error: unknown) => void) | undefined;
+
+  const result = start((config) => {
+    if (first || mayThrowAtOnce(config)) return dispatchNow(config);
+    first = config;
+    if (isFunction(config.adapter)) {
+      const adapter = config.adapter as AxiosAdapter;
+      // The caller hears nothing until this adapter settles, and it may ignore our signal.
+      config.adapter = (sent) =>
+        new Promise((resolve, reject) => {
+          void result?.then(reject);
+          adapter(sent).then(resolve, reject);
+        });
+    }
+    giveToAxios?.(config);
+    return new Promise((resolve, reject) => {
+      onResponse = resolve;
+      onError = reject;
+    });
+  });
+  if (!result) return undefined;
+
+  const whenReady = () =>
+    first ??
+    new Promise((resolve, reject) => {
+      giveToAxios = resolve;
+      // The call may end without ever using this dispatch.
+      void result.then(reject);
+    });
+  const reportResult = {
+    fulfilled: (response: unknown) => (
+      onResponse?.(response as AxiosResponse),
+      result.then(unwrap)
+    ),
+    rejected: (error: unknown) => (onError?.(error), result.then(unwrap)),
+  };
+  return { request: [{ fulfilled: whenReady, synchronous: !!first }], response: [reportResult] };
+}
+
+/**
+ * Older axios skips the response interceptors, ours too, if it throws before the adapter starts.
+ * It does so for a request that is cancelled, and for the name of an adapter that it lacks.
+ */
+function mayThrowAtOnce(config: RequestConfig): boolean {
+  const { adapter } = config;
+  const isDefaultList = Array.isArray(adapter) && adapter[0] === 'xhr' && adapter[1] === 'http';
+  return isRequestCanceled(config) || !(isDefaultList || isFunction(adapter));
+}
+
+/** Sends through the instance, below any wrapper that the app has put around its `request`. */
+function dispatchAsNewRequest(instance: Instance, config: RequestConfig): Promise<AxiosResponse> {
+  // A call that is under way outlives `uninstall`.
+  const hook = joinHook(instance);
+  const id = String(++hook.lastDispatchId);
+  return new Promise<AxiosResponse>((resolve, reject) => {
+    // The result is taken here, since a wrapper may reshape what `request` returns.
+    const reportResult = {
+      fulfilled: (response: unknown) => (resolve(response as AxiosResponse), response),
+      rejected: (error: unknown) => (reject(error), rethrow(error)),
+    };
+    const request = [{ fulfilled: () => config, synchronous: true }];
+    hook.dispatches.set(id, { request, response: [reportResult] });
+
+    const marker = { [DISPATCH_HEADER]: id };
+    const inner = baseMethod(instance, '_request');
+    // Only `_request` is sure to be axios's own. Whatever else we call gets the whole request.
+    const sent = inner
+      ? inner.call(instance, { headers: marker })
+      : ((isFunction(instance) ? instance : baseMethod(instance, 'request')) as Request).call(
+          instance,
+          { ...config, headers: { ...(config.headers as object), ...marker } },
+        );
+    (sent as Promise<AxiosResponse>).then(resolve, reject);
+  }).finally(() => {
+    hook.dispatches.delete(id);
+    hook.leave();
+  });
+}
+
+type Request = (config: object) => unknown;
+
+/** A method as axios defines it, whatever a subclass or the object itself has put over it. */
+function baseMethod(instance: object, name: string): Request | undefined {
+  let method: Request | undefined;
+  for (let level: unknown = instance; level; level = Object.getPrototypeOf(level)) {
+    const candidate = field(level, name);
+    if (isFunction(candidate)) method = candidate;
+  }
+  return method;
+}
+
+/** The config that axios is building a chain for, which it shows to a `runWhen` that declines. */
+function configOf(visit: Visit): RequestConfig | undefined {
+  let config: RequestConfig | undefined;
+  visit({ fulfilled: (value) => value, runWhen: (merged) => ((config = merged), false) });
+  return config;
+}
+
+/** Whether this axios has `legacyInterceptorReqResOrdering`. If so, it reads it for each interceptor. */
+function readsOrderingOption(config: RequestConfig, visit: Visit): boolean {
+  const { transitional } = config;
+  let isRead = false;
+  const get = () => (isRead = true);
+  config.transitional = Object.defineProperty({}, 'legacyInterceptorReqResOrdering', { get });
+  visit({ fulfilled: (value) => value, synchronous: true });
+  config.transitional = transitional;
+  return isRead;
+}
+
+function replaceForEach(manager: Manager, wrapper: (visit: Visit) => void): () => void {
+  const original = manager.forEach;
+  manager.forEach = wrapper;
+  return () => {
+    // Whoever wrapped it after us keeps their wrapper, and ours just passes through.
+    if (manager.forEach !== wrapper) return;
+    Reflect.deleteProperty(manager, 'forEach');
+    if (manager.forEach !== original) manager.forEach = original;
+  };
+}

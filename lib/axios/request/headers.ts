@@ -1,0 +1,87 @@
+// Request headers come as `AxiosHeaders` or as a plain object. In the instance's defaults, and in
+// axios 0.27 until they are sent, they are also grouped under `common` and the method's name.
+import { field, hasMethod, isObject, isRecord, ownField, type Fields } from '../../core/values.js';
+import type { Instance, RequestConfig } from '../types.js';
+import { copyValue, prototypeOf } from './copy.js';
+
+interface HasHeaders {
+  headers?: unknown;
+  method?: string;
+}
+
+/** `AxiosHeaders`, which axios 0.27 lacks. */
+export interface HeadersClass {
+  new (headers: unknown): RequestConfig['headers'];
+  from(headers: unknown): RequestConfig['headers'];
+}
+
+/** Taken from a config that axios has merged, since an app may hold two copies of axios. */
+export function headersClassOf({ headers }: HasHeaders): HeadersClass | undefined {
+  const Headers = isObject(headers) && field(prototypeOf(headers), 'constructor');
+  return hasMethod(headers, 'normalize') ? (Headers as HeadersClass) : undefined;
+}
+
+/** A copy of the same class. Lists of values and groups are copied too. */
+export function copyHeaders<T extends object>(headers: T): T {
+  const copy = Object.create(prototypeOf(headers)) as T;
+  for (const name of Object.keys(headers) as (keyof T)[]) copy[name] = copyValue(headers[name]);
+  return copy;
+}
+
+/** The groups that apply, weakest first. */
+const groupsOf = ({ headers, method = 'get' }: HasHeaders): Fields[] =>
+  [ownField(headers, 'common'), ownField(headers, method), headers].filter(isRecord);
+
+/** Every place where the header is set, weakest first. */
+const placesOf = (request: HasHeaders, name: string) =>
+  groupsOf(request).flatMap((group) =>
+    Object.keys(group)
+      .filter((key) => key.toLowerCase() === name.toLowerCase())
+      .map((key) => ({ group, key })),
+  );
+
+export function getHeader(request: HasHeaders, name: string): unknown {
+  return placesOf(request, name).reduce<unknown>(
+    (value, { group, key }) => group[key] ?? value,
+    undefined,
+  );
+}
+
+/** Sets a header where it already is, so that it keeps its rank. `undefined` removes it. */
+export function setHeader(request: HasHeaders, name: string, value: unknown): void {
+  const places = placesOf(request, name);
+  for (const { group, key } of places) Reflect.deleteProperty(group, key);
+  const { group, key } = places.pop() ?? { group: (request.headers ??= {}) as Fields, key: name };
+  if (value !== undefined) group[key] = value;
+}
+
+/** A flat copy of the headers that apply. It may also hold the groups themselves. */
+export const flattenHeaders = (request: HasHeaders): Fields =>
+  Object.assign({}, ...groupsOf(request)) as Fields;
+
+export const isMultipart = (request: HasHeaders): boolean =>
+  /multipart\//i.test(String(getHeader(request, 'content-type')));
+
+export const readDefaultHeaders = ({ defaults }: Instance, method?: string): Fields =>
+  flattenHeaders({ headers: defaults.headers, method });
+
+/**
+ * Applies a change in the instance's default headers, wherever the request has not chosen its own
+ * value. A header that had no default before is added only if `addNew`.
+ */
+export function applyNewDefaults(
+  request: HasHeaders,
+  before: Fields,
+  now: Fields,
+  addNew: boolean,
+): void {
+  for (const name of Object.keys({ ...before, ...now })) {
+    const [old, current] = [ownField(before, name), ownField(now, name)];
+    if (old === current || isRecord(old ?? current)) continue;
+    // A header that is set to `undefined` has a place: that is how a request opts out of a default.
+    const followsDefault = old
+      ? String(getHeader(request, name)) === String(ownField(before, name))
+      : addNew && placesOf(request, name).length === 0;
+    if (followsDefault) setHeader(request, name, current);
+  }
+}

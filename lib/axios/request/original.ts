@@ -1,0 +1,119 @@
+import { field, isFunction, isObject, type Fields } from '../../core/values.js';
+import { isStream } from '../streams.js';
+import { hasOnlyAxiosTransform } from '../transforms.js';
+import type { Instance, RequestConfig } from '../types.js';
+import { streamsOfBody } from './body-streams.js';
+import { copyConfig } from './copy-config.js';
+import { copyFields, copyValue, hasMethods, isData, stillMatches } from './copy.js';
+import { restoreHeadersClass, type EncodedBody } from './encode.js';
+import {
+  applyNewDefaults,
+  getHeader,
+  readDefaultHeaders,
+  setHeader,
+  type HeadersClass,
+} from './headers.js';
+import { isNodeForm } from './node-form.js';
+
+/** The request as it was before anything could change it. Every retry is made from it. */
+export class OriginalRequest {
+  /** Kept in place of a deep copy of the body, where none of the user's code can tell. */
+  encodedBody: EncodedBody | undefined = undefined;
+  private readonly config: RequestConfig;
+  private readonly mayBeEdited: boolean;
+  /** Whether `config.data` is still the caller's own object, which `keepBody` must replace. */
+  private sharesBody: boolean;
+  /** The fields of a body that is an instance of a class with methods, which is not copied. */
+  private fieldsOfBody: object | undefined = undefined;
+
+  /** `mayBeEdited` says whether an interceptor or a hook will get hold of the request. */
+  constructor(
+    private readonly instance: Instance,
+    config: RequestConfig,
+    private defaultHeaders: Fields,
+    mayBeEdited: boolean,
+  ) {
+    const hasObjectBody = isObject(config.data);
+    this.mayBeEdited = mayBeEdited || (hasObjectBody && !hasOnlyAxiosTransform(config));
+    this.config = copyConfig(config, this.mayBeEdited);
+    this.sharesBody = hasObjectBody && !this.mayBeEdited;
+    this.noteFieldsOfBody();
+  }
+
+  get hasStreams(): boolean {
+    return !this.encodedBody && streamsOfBody(this.config, true).length > 0;
+  }
+
+  /** A config for one attempt. */
+  copy(hasInterceptors: boolean): RequestConfig {
+    // Sending uses up a `form-data` form, so each attempt needs its own even if nobody edits it.
+    const needsOwnBody = isObject(this.config.data) && !this.encodedBody;
+    return copyConfig(this.config, hasInterceptors || this.mayBeEdited || needsOwnBody);
+  }
+
+  /** Secures the body, right after `encoded` was made of it: its owner may yet change it. */
+  keepBody(encoded: RequestConfig): void {
+    if (!this.sharesBody) return;
+    this.sharesBody = false;
+    const text: unknown = encoded.data;
+    if (typeof text !== 'string') this.config.data = copyValue<unknown>(this.config.data);
+    else this.encodedBody = { text, contentType: getHeader(encoded, 'Content-Type') };
+  }
+
+  /**
+   * A copy of a class instance would lack its private state, so the body itself is sent for as long
+   * as it is unchanged. Once it has been edited, its fields as they were take its place.
+   */
+  undoEditsToBody(): void {
+    const { config, fieldsOfBody } = this;
+    if (!fieldsOfBody || stillMatches(fieldsOfBody, config.data)) return;
+    if (worksWithoutPrivateState(fieldsOfBody)) config.data = copyFields(fieldsOfBody);
+  }
+
+  /** Takes up changes in the instance's default headers, for all later attempts. */
+  followDefaultHeaders(addNew: boolean): void {
+    this.defaultHeaders = this.applyNewDefaultsTo(this.config, addNew);
+  }
+
+  /** The same for one attempt's config alone. Returns the default headers as they are now. */
+  applyNewDefaultsTo(config: RequestConfig, addNew: boolean): Fields {
+    const now = readDefaultHeaders(this.instance, this.config.method);
+    applyNewDefaults(config, this.defaultHeaders, now, addNew);
+    return now;
+  }
+
+  /** Lets the user's hooks change the request for good, and then fits the headers to its body. */
+  async edit(
+    Headers: HeadersClass | undefined,
+    hooks: (config: RequestConfig) => Promise<void>,
+  ): Promise<void> {
+    const { config } = this;
+    const previous: unknown = config.data;
+    await hooks(config);
+    this.noteFieldsOfBody();
+    restoreHeadersClass(config, Headers);
+
+    const data: unknown = config.data;
+    // Only its owner knows the length of a stream; axios measures everything else.
+    const isRawStream = isStream(data) && !isNodeForm(data);
+    if (isRawStream || (data === previous && !isData(data))) return;
+    setHeader(config, 'Content-Length', undefined);
+    if (isNodeForm(previous)) setHeader(config, 'Content-Type', undefined);
+  }
+
+  private noteFieldsOfBody(): void {
+    const data: unknown = this.config.data;
+    this.fieldsOfBody = this.mayBeEdited && hasMethods(data) ? copyFields(data) : undefined;
+  }
+}
+
+/** A `toJSON` that reads a `#private` field throws on a copy. */
+function worksWithoutPrivateState(copy: object): boolean {
+  const toJSON = field(copy, 'toJSON');
+  try {
+    if (isFunction(toJSON)) toJSON.call(copy);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,106 @@
+import axios, { type AxiosAdapter, type AxiosResponse } from 'axios';
+import { createAbortController } from '../../core/abort-controller.js';
+import { onCancel } from '../../core/cancellation.js';
+import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from '../../core/send.js';
+import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
+import { field, ignore, isFunction, isObject } from '../../core/values.js';
+import type { Attempt } from '../attempt.js';
+import type { AxiosAccess, Dispatch } from '../axios-hook.js';
+import { responseStream } from '../streams.js';
+import type { RequestConfig } from '../types.js';
+import { shallowCopy } from './copy-config.js';
+
+const PROGRESS_OPTIONS = ['onUploadProgress', 'onDownloadProgress'] as const;
+
+/** Sends an encoded request, and settles as its adapter does: `transformResponse` has not run. */
+export function send(attempt: Attempt, access: AxiosAccess): Promise<AxiosResponse> {
+  const { call, config } = attempt;
+  // A plugin's `wrap` carries async context, such as a span, that the adapter must start in.
+  const dispatch = call.policy.plugins.some((one) => !!one.wrap)
+    ? access.dispatchNow
+    : access.dispatch;
+  attempt.wasSent = true;
+  attempt.method = config.method;
+  return sendThroughPlugins(call, { config }, () =>
+    hasTimeLimit(call) ? sendWithinTimeLimit(attempt, dispatch) : callAdapter(attempt, dispatch),
+  );
+}
+
+/** Gives the adapter a signal of our own, so that an attempt that runs out of time is closed. */
+async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promise<AxiosResponse> {
+  const { call, config } = attempt;
+  const controller = createAbortController();
+  const abort = () => controller.abort(field(config.signal, 'reason'));
+  const unlink = config.signal ? onCancel(config.signal, abort) : ignore;
+  if (config.signal?.aborted) abort();
+  // axios's fetch adapter calls `unsubscribe` when it has done with a signal.
+  const signal = Object.assign(controller.signal, { unsubscribe: unlink });
+
+  const timeoutError = (message: string, code: string) =>
+    new axios.AxiosError(message, code, config);
+  let response: unknown;
+  try {
+    // The adapter's own error is a value here, so that only running out of time throws.
+    const pending = callAdapter(attempt, dispatch, signal).then(fulfilledWith, rejectedWith);
+    const result = await withinTimeLimit(call, pending, timeoutError).catch((error: unknown) => {
+      attempt.isDiscarded = true;
+      abort();
+      throw error;
+    });
+    response = result.rejected ? field(result.value, 'response') : result.value;
+    return unwrap(result) as AxiosResponse;
+  } finally {
+    // The caller's signal must still be able to end a response that is still arriving.
+    const stream = responseStream(response);
+    if (stream) stream.once?.('close', unlink);
+    else unlink();
+  }
+}
+
+/**
+ * Has axios call the adapter. axios gets a copy of the config without the transforms, which we run
+ * ourselves. The response and the error then get the attempt's own config back.
+ */
+async function callAdapter(
+  attempt: Attempt,
+  dispatch: Dispatch,
+  signal?: AbortSignal,
+): Promise<AxiosResponse> {
+  const { config } = attempt;
+  const forAdapter = configForAdapter(attempt, signal);
+  const forAxios = shallowCopy(forAdapter);
+  forAxios.transformRequest = forAxios.transformResponse = [];
+  if (isFunction(config.adapter)) {
+    // The user's own adapter sees the transforms, as it would without us.
+    const adapter = config.adapter as AxiosAdapter;
+    forAxios.adapter = () => adapter(forAdapter);
+  }
+
+  const restoreConfig = (holder: unknown) => {
+    if (isObject(holder) && (holder.config === forAxios || holder.config === forAdapter)) {
+      holder.config = config;
+    }
+  };
+  try {
+    const response = await dispatch(forAxios);
+    restoreConfig(response);
+    return response;
+  } catch (error) {
+    restoreConfig(error);
+    restoreConfig(field(error, 'response'));
+    throw error;
+  }
+}
+
+/** The attempt's config, or a copy with our signal and with progress that stops once it is given up. */
+function configForAdapter(attempt: Attempt, signal?: AbortSignal): RequestConfig {
+  const { config } = attempt;
+  if (!signal && !config.onUploadProgress && !config.onDownloadProgress) return config;
+  const copy = shallowCopy(config);
+  if (signal) copy.signal = signal;
+  for (const name of PROGRESS_OPTIONS) {
+    const report = config[name];
+    if (isFunction(report)) copy[name] = (event) => attempt.isDiscarded || report(event);
+  }
+  return copy;
+}

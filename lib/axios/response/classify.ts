@@ -1,0 +1,94 @@
+import type { AxiosResponse } from 'axios';
+import { isCancel } from '../../core/cancellation.js';
+import {
+  abortedOutcome,
+  localFailure,
+  type AttemptDetails,
+  type Outcome,
+} from '../../core/operation.js';
+import type { AttemptEnd } from '../../core/plugin.js';
+import type { Settled } from '../../core/settled.js';
+import type { FailureKind } from '../../core/types.js';
+import { field, isObject } from '../../core/values.js';
+import { retryAfterHeader } from '../../http/retry-after.js';
+import { TRANSIENT_STATUSES, listsStatus } from '../../http/statuses.js';
+import type { Attempt } from '../attempt.js';
+import { copyHeaders } from '../request/headers.js';
+import { hasOwnSignalTimedOut } from '../request/signals.js';
+import { abortError, withConfig } from './errors.js';
+import { kindOfError, responseOf } from './failures.js';
+
+/** Says how an attempt went, from its response or error before any interceptor has seen it. */
+export function classify(attempt: Attempt, raw: Settled): Outcome {
+  const { call, config } = attempt;
+  const { aborted } = call.controller;
+  if (aborted) return abortedOutcome(aborted, abortError(aborted, call.controller, config), config);
+  if (raw.rejected && isCancel(raw.value)) return classifyCancellation(attempt, raw.value);
+
+  const carried = field(raw.value, 'config');
+  if (attempt.wasSent) {
+    // An adapter may answer with the response to some other request.
+    if (isObject(carried)) Reflect.set(carried, 'retryState', call.state);
+  } else if (field(carried, 'retryState') !== call.state) {
+    // A request interceptor may rethrow the error of some other call, such as a token request.
+    return localFailure(raw.value, config);
+  }
+  try {
+    return classifyAnswer(attempt, raw);
+  } catch (error) {
+    // The user's `respectRetryAfter` threw.
+    return localFailure(error, config);
+  }
+}
+
+function classifyCancellation(attempt: Attempt, error: unknown): Outcome {
+  const { call, config } = attempt;
+  const hasOwnConfig = field(error, 'config') && error !== config.cancelToken?.reason;
+  const own = hasOwnConfig ? error : withConfig(error, config);
+  if (!hasOwnSignalTimedOut(attempt)) return localFailure(own, config, 'canceled');
+  const isRetryable = call.policy.errorKinds.includes('timeout');
+  return { ...localFailure(own, config, 'timeout'), isRetryable };
+}
+
+function classifyAnswer(attempt: Attempt, { rejected, value }: Settled): Outcome {
+  const { config } = attempt;
+  const { policy } = attempt.call;
+  const response = attempt.response ?? (rejected ? responseOf(value) : undefined);
+  const status = response?.status;
+  const isListedStatus = !!status && listsStatus(policy.statusForcelist, status);
+  const kind = rejected ? kindOfError(value, status) : isListedStatus ? 'status' : undefined;
+
+  const details: AttemptDetails = { config, response, kind };
+  if (rejected) details.error = value;
+  if (response && (kind || policy.retryIf || policy.retryIfResult)) {
+    details.retryAfter = waitAskedBy(response, attempt);
+  }
+  const isRetryable =
+    kind === 'status' ? isListedStatus : policy.errorKinds.some((entry) => entry === kind);
+  return { rejected, value, details, status, isRetryable, hasResult: !kind };
+}
+
+function waitAskedBy(response: AxiosResponse, { call, rawHeaders }: Attempt): number | undefined {
+  const { respectRetryAfter } = call.policy;
+  if (!respectRetryAfter) return undefined;
+  const read = respectRetryAfter === true ? retryAfterHeader : respectRetryAfter;
+  // A transform may have renamed the headers, so those that came are put back beside its own.
+  const headers =
+    isObject(response.headers) && Object.assign(copyHeaders(response.headers), rawHeaders);
+  const wait = read(headers ? { ...response, headers } : response);
+  return typeof wait === 'number' && wait > 0 ? wait : undefined;
+}
+
+/** What the plugins are told of an attempt. */
+export function endOf({ details: { kind, retryAfter }, status, isRetryable }: Outcome): AttemptEnd {
+  return { kind, status, retryAfter, transient: isTransient(kind, status, isRetryable) };
+}
+
+/**
+ * Whether the server seems to be in trouble. Plugins are shared between calls, so this does not
+ * follow a call that retries a 404 on purpose, or one that chooses not to retry a 503.
+ */
+function isTransient(kind: FailureKind | undefined, status = 0, isListed = false): boolean {
+  if (kind !== 'status') return kind === 'connect' || kind === 'network' || kind === 'timeout';
+  return listsStatus(TRANSIENT_STATUSES, status) || (isListed && status >= 500);
+}

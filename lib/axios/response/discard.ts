@@ -1,0 +1,21 @@
+import { field, isObject } from '../../core/values.js';
+import type { Attempt } from '../attempt.js';
+import { closeStream, responseStream } from '../streams.js';
+
+/**
+ * Frees the sockets and files that an attempt still holds, once the caller will not get it.
+ * Returns whether that closed a response stream.
+ */
+export function discard(attempt: Attempt): boolean {
+  const { response, error, bodyStreams } = attempt;
+  attempt.isDiscarded = true;
+  const request = field(response ?? error, 'request');
+  const incoming = responseStream(response);
+  // A server may answer before it has read the body, and the rest of it would hold the socket.
+  const isUploading = bodyStreams.length > 0 || field(request, 'writableFinished') === false;
+  if (incoming ?? isUploading) {
+    // Closing a stream does not always reach its socket: a decoder or a limit may stand between.
+    [incoming, ...bodyStreams, request].filter(isObject).forEach(closeStream);
+  }
+  return !!incoming;
+}
