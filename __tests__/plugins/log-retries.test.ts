@@ -40,6 +40,29 @@ test('nothing for a success, a 404 or a refusal; a line for a POST left alone', 
   ]);
 });
 
+describe("a refusal by a user's plugin", () => {
+  const refusal = { reason: 'stopped', code: 'ERR_MAINTENANCE', message: 'closed' };
+  const refusingFrom = (first) => ({
+    admit: ({ attempt }) => (attempt >= first ? refusal : undefined),
+  });
+
+  test('is not logged, for a request or a function', async () => {
+    const { api, lines } = setUp([200], refusingFrom(1));
+    const plugins = [logRetries({ warn: (line) => lines.push(line) }), refusingFrom(1)];
+    const errors = [await failure(api.get('/')), await failure(retryCall(() => 1, { plugins }))];
+    expect([errors.map(({ code }) => code), lines]).toEqual([[refusal.code, refusal.code], []]);
+  });
+
+  test("leaves the line for the server's failure, if only the retry is refused", async () => {
+    const { api, lines } = setUp([503], refusingFrom(2));
+    await failure(api.get('/'));
+    expect(lines).toEqual([
+      'GET http://127.0.0.1:9/ failed on attempt 1 (503); retrying in 100 ms',
+      'GET http://127.0.0.1:9/ failed on attempt 1 (503); giving up (stopped)',
+    ]);
+  });
+});
+
 test("under retryCall, an error's text stays out", async () => {
   const warn = jest.fn();
   const error = Object.assign(new Error('secret'), { code: 'a\nb' });

@@ -95,6 +95,12 @@ describe('a call that sent nothing ends its span with no attempts', () => {
   test.each([
     ['a refusal', () => ({ retry: { plugins: [{ admit: () => refusal }] } }), 'ERR_CLOSED'],
     ['a request interceptor', (api) => void api.interceptors.request.use(failToRun), 'RangeError'],
+    [
+      'a runWhen',
+      (api) => void api.interceptors.request.use(null, null, { runWhen: failToRun }),
+      'RangeError',
+    ],
+    ['beforeSend', () => ({ retry: { beforeSend: failToRun } }), 'RangeError'],
     ['a transform', () => ({ transformRequest: failToRun }), 'RangeError'],
     [
       'a cancellation',
@@ -112,6 +118,28 @@ describe('a call that sent nothing ends its span with no attempts', () => {
       [{ value: 1 }],
     ]);
   });
+});
+
+test('the span ends when a runWhen throws on a retry', async () => {
+  const { api, endedSpans } = setUp([503]);
+  const runWhen = jest.fn(throwing(new RangeError('secret'))).mockReturnValueOnce(true);
+  api.interceptors.request.use((config) => config, null, { runWhen });
+  await failure(api.get('/'));
+  expect(endedSpans()).toMatchObject([{ 'retry.attempts': 1, 'error.type': 'RangeError' }]);
+});
+
+test.each([
+  ['stopIf', { retry: { stopIf: () => true } }, '503'],
+  [
+    'stopIf on an accepted status',
+    { retry: { stopIf: () => true }, validateStatus: () => true },
+    '503',
+  ],
+  ['a hook that throws', { retry: { beforeRetry: throwing(new RangeError()) } }, 'RangeError'],
+])('error.type after a 503 and %s', async (_, config, errorType) => {
+  const { api, endedSpans } = setUp([503]);
+  await Promise.allSettled([api.get('/', config)]);
+  expect(endedSpans()).toMatchObject([{ 'retry.outcome': 'stopped', 'error.type': errorType }]);
 });
 
 class QuotaError extends Error {}

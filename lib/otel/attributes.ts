@@ -1,6 +1,7 @@
 // The attributes that OpenTelemetry's semantic conventions define, for a call.
 import type { Attributes } from '@opentelemetry/api';
 import type { PluginContext } from '../axios/types.js';
+import type { GiveUpReason } from '../core/types.js';
 import { field, isObject } from '../core/values.js';
 import { failureLabel, isWord } from '../plugins/support/failure-label.js';
 import { targetOf } from '../plugins/support/target.js';
@@ -41,8 +42,12 @@ function serverAttributes(origin: string): RequestAttributes {
 }
 
 /** The value of `error.type`: the status, the error's code, its class, or else the kind. */
-export const errorType = (context: PluginContext): string =>
-  failureLabel(context, classOf(context.error));
+export function errorType(context: PluginContext & { reason?: GiveUpReason }): string {
+  const { error, response, reason } = context;
+  // A hook that throws stops the call with its own error, which the last status does not describe.
+  const isFromHook = reason === 'stopped' && !!error && field(error, 'response') !== response;
+  return failureLabel(isFromHook ? { ...context, response: undefined } : context, classOf(error));
+}
 
 function classOf(error: unknown): string | undefined {
   if (!isObject(error)) return undefined;

@@ -1,8 +1,6 @@
 import type { PluginContext, RetryPlugin } from '../axios/types.js';
 import { check, withMethods } from '../core/check.js';
-import { field } from '../core/values.js';
 import { failureLabel } from './support/failure-label.js';
-import { CIRCUIT_OPEN, RATE_LIMITED } from './support/refusals.js';
 import { targetOf } from './support/target.js';
 
 const LONGEST_SUBJECT = 200;
@@ -17,10 +15,9 @@ export function logRetries(logger: { warn(line: string): unknown } = console): R
     onRetry: (context) =>
       logger.warn(`${describeFailure(context)}; retrying in ${Math.round(context.delay)} ms`),
     onGiveUp(context) {
-      const { reason, error } = context;
+      const { reason, refused } = context;
       // A refusal is no failure of the server's, and an open circuit makes one for every call.
-      const wasRefused = [CIRCUIT_OPEN, RATE_LIMITED].includes(field(error, 'code') as string);
-      if (reason === 'not-retryable' || reason === 'canceled' || wasRefused) return undefined;
+      if (reason === 'not-retryable' || reason === 'canceled' || refused) return undefined;
       return logger.warn(`${describeFailure(context)}; giving up (${reason})`);
     },
   };
