@@ -1,4 +1,4 @@
-import { circuitBreaker, concurrencyLimit } from '../../lib/index.js';
+import { circuitBreaker, concurrencyLimit, installRetry, sharedCooldown } from '../../lib/index.js';
 import {
   BASE_URL,
   deferred,
@@ -142,4 +142,108 @@ test('a server that is seldom called still trips it, and is probed', async () =>
   const { send, changes, clock } = setUp([503], { consecutiveFailures: 3 });
   for (let i = 0; i < 4; i++) await send().then(() => clock.advance(60_000));
   expect(changes).toEqual(['open', 'half-open', 'open']);
+});
+
+test('a 429 is neither a failure nor a success', async () => {
+  const { send, changes } = setUp([503, 429, 429, 429, 503], { consecutiveFailures: 2 });
+  for (let i = 0; i < 4; i++) await send();
+  expect(changes).toEqual([]);
+  await send();
+  expect(changes).toEqual(['open']);
+});
+
+test('a 429 frees the place of its probe', async () => {
+  const { send, clock, changes } = setUp([503, 429, 200], { consecutiveFailures: 1 });
+  await send();
+  clock.advance(5000);
+  expect([await send(), changes.at(-1), await send()]).toEqual([429, 'half-open', 200]);
+});
+
+test('a success never opens it', async () => {
+  const { send, changes } = setUp([503, 503, 503, 200], { minimumAttempts: 4 });
+  for (let i = 0; i < 4; i++) await send();
+  expect(changes).toEqual([]);
+});
+
+test('attempts that were queued before a reset count after it', async () => {
+  const first = deferred();
+  const plugins = [concurrencyLimit({ max: 1 })];
+  const { send, sent, breaker } = setUp(
+    [() => first.promise, 503],
+    { consecutiveFailures: 2 },
+    { plugins },
+  );
+  const calls = times(10, () => send());
+  await nextTurn();
+  breaker.reset();
+  first.resolve([503]);
+  await calls;
+  expect([sent.length, breaker.state(BASE_URL)]).toEqual([3, 'open']);
+});
+
+test('a probe from before it last opened does not close it', async () => {
+  const late = deferred();
+  const { send, clock, breaker } = setUp([503, () => late.promise, 503], {
+    consecutiveFailures: 1,
+  });
+  await send();
+  clock.advance(5000);
+  const slow = send();
+  await nextTurn();
+  clock.advance(5000);
+  await send();
+  clock.advance(5000);
+  breaker.state(BASE_URL);
+  late.resolve([200]);
+  expect([await slow, breaker.state(BASE_URL)]).toEqual([200, 'half-open']);
+});
+
+describe('with a pause that outlasts openFor', () => {
+  const paused = async () => {
+    const replies = [[503, { 'retry-after': '20' }], never];
+    const client = setUp(replies, { consecutiveFailures: 1 }, { plugins: [sharedCooldown()] });
+    await client.send();
+    return client;
+  };
+
+  test('only one probe is sent when it ends', async () => {
+    const { send, sent, clock } = await paused();
+    for (let i = 0; i < 3; i++) await clock.sleep(6000).then(() => void send());
+    await clock.sleep(3000);
+    expect(sent).toHaveLength(2);
+  });
+
+  test("a probe's time starts when it is sent", async () => {
+    const { send, clock } = await paused();
+    clock.advance(5000);
+    send();
+    await clock.sleep(16_000);
+    expect(await send()).toBe('ERR_CIRCUIT_OPEN');
+  });
+});
+
+describe('attempts that a queue leaves little of their deadline', () => {
+  afterEach(() => jest.useRealTimers());
+
+  /** Ten calls a second, each of which is held for 900 ms of its 1,000. */
+  async function stateAfterLoad(reply) {
+    jest.useFakeTimers();
+    const { api } = mocked([reply]);
+    const breaker = circuitBreaker({ consecutiveFailures: 3 });
+    const queue = { admit: () => new Promise((resolve) => setTimeout(resolve, 900)) };
+    installRetry(api, { retries: 0, deadline: 1000, plugins: [breaker, queue] });
+    for (let id = 0; id < 25; id++) {
+      api.get('/', { params: { id } }).catch(() => {});
+      await jest.advanceTimersByTimeAsync(100);
+    }
+    return breaker.state(BASE_URL);
+  }
+
+  test('open it if the server answers none', async () => {
+    expect(await stateAfterLoad(never)).toBe('open');
+  });
+
+  test('leave it closed if the server answers some', async () => {
+    expect(await stateAfterLoad(({ params }) => (params.id % 5 ? never() : [200]))).toBe('closed');
+  });
 });

@@ -1,5 +1,3 @@
-// These tests count fake timers, so no test in this file may use a plugin on real ones: its sweep
-// for idle keys would start again on the fake clock and be counted.
 import { concurrencyLimit, installRetry, rateLimit, sharedCooldown } from '../../lib/index.js';
 import { mocked, reasonOf } from '../support/helpers.js';
 
@@ -18,7 +16,6 @@ describe.each([
     installRetry(api, { retries: 0, plugins: [make({ maxQueue: 2 })] });
     api.get('/').catch(() => {});
     await jest.advanceTimersByTimeAsync(1);
-    const idleTimers = jest.getTimerCount();
 
     const controller = new AbortController();
     const queued = [{ signal: controller.signal }, { retry: { deadline: 500 } }].map((config) =>
@@ -28,6 +25,6 @@ describe.each([
     controller.abort();
     await jest.advanceTimersByTimeAsync(500);
     expect(await Promise.all(queued)).toEqual(['canceled', 'deadline']);
-    expect([sent.length, jest.getTimerCount()]).toEqual([1, idleTimers]);
+    expect([sent.length, jest.getTimerCount()]).toEqual([1, 0]);
   });
 });

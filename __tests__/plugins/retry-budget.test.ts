@@ -1,4 +1,4 @@
-import { retryBudget } from '../../lib/index.js';
+import { adaptiveRateLimit, retryBudget } from '../../lib/index.js';
 import { failure, install, mocked, reasonOf, times } from '../support/helpers.js';
 
 test('retries stay within reserve + ratio × calls, and the call keeps its error', async () => {
@@ -41,4 +41,23 @@ test('a retry that is cancelled or vetoed costs nothing', async () => {
 
 test('bad options are refused', () => {
   expect(() => retryBudget({ ratio: -1 })).toThrow(/retryBudget.ratio/);
+});
+
+test.each([
+  ['a 429 that names a wait', [429, { 'retry-after': '1' }], [], 2],
+  ['a 429 that adaptiveRateLimit paces', 429, [adaptiveRateLimit()], 2],
+  ['a bare 429', 429, [], 1],
+  ['a 429 that names a wait of 0', [429, { 'retry-after': '0' }], [], 1],
+  ['a 503 that names a wait', [503, { 'retry-after': '1' }], [adaptiveRateLimit()], 1],
+])('an empty budget and %s', async (_, reply, others, attempts) => {
+  const { api, sent } = mocked([reply, 200]);
+  install(api, { plugins: [retryBudget({ ratio: 0, reserve: 0 }), ...others] });
+  await api.get('/').catch(() => {});
+  expect(sent).toHaveLength(attempts);
+});
+
+test('a free retry leaves the budget for real failures', async () => {
+  const { api } = mocked([[429, { 'retry-after': '1' }], 503, 200]);
+  install(api, { plugins: [retryBudget({ ratio: 0, reserve: 1 })] });
+  expect((await api.get('/')).status).toBe(200);
 });

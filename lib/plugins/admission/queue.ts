@@ -1,5 +1,5 @@
 import { abortable, systemClock } from '../../core/clock.js';
-import type { Admission, Permit, PluginCall, Refusal } from '../../core/plugin.js';
+import type { Admission, Permit, Refusal } from '../../core/plugin.js';
 import type { Awaitable } from '../../core/types.js';
 import { sharedByBuilds } from '../support/shared-by-builds.js';
 import { Junction, type Line } from './line.js';
@@ -24,33 +24,22 @@ const widestFirst = (a: Waitlist, b: Waitlist) =>
  */
 export class Queue {
   private readonly front = new Junction();
-  private readonly tickets = new WeakMap<PluginCall, { attempt: number; ticket: number }>();
-  private ticketsIssued = 0;
-  private served = 0;
   /** The resources whose room must be read again. */
   private readonly outdated = new Set<Waitlist>();
   /** The resources whose timer must be set again. */
   private readonly touched = new Set<Waitlist>();
   private isBusy = false;
 
-  /** An attempt's place in the order of arrival, which it keeps if its admission starts over. */
-  ticketOf(call: PluginCall, attempt: number): number {
-    const known = this.tickets.get(call);
-    if (known?.attempt === attempt) return known.ticket;
-    this.tickets.set(call, { attempt, ticket: ++this.ticketsIssued });
-    return this.ticketsIssued;
-  }
-
   /** Gives one permit for all the resources, a refusal, or a promise of either. */
   admit(claim: Claim): Awaitable<Admission> {
     const { call, resources } = claim;
-    const { served } = this;
     // Room may have appeared before its timer has rung, and older attempts come first.
     this.batch(() => this.recheckAll(resources));
     if (hasRoomFor(claim)) {
       const permit = this.batch(() => this.take(claim));
-      // Those that were just let go are sent by a promise, and this one must not pass them.
-      return served === this.served ? permit : Promise.resolve(permit);
+      // Older attempts that were just let go are waiting on a promise. This one must not pass them.
+      const mustFollow = resources.some(({ leaving }) => leaving > 0);
+      return mustFollow ? Promise.resolve(whileLeaving(resources, permit)) : permit;
     }
     for (const resource of resources) {
       const refusal = resource.refusal(call);
@@ -123,11 +112,10 @@ export class Queue {
     if (!hasRoomFor(waiter)) return this.recheckAll(waiter.resources);
     const permit = this.take(waiter);
     this.remove(waiter);
-    this.served += 1;
-    waiter.answer(permit);
+    waiter.answer(whileLeaving(waiter.resources, permit));
   }
 
-  private take({ call, resources, ticket }: Claim): Permit {
+  private take({ call, taken: resources, ticket }: Claim): Permit {
     const permits = resources.map((resource) => resource.take(call));
     for (const { waitlist } of resources) if (waitlist) waitlist.lastTaker = ticket;
     this.recheckAll(resources);
@@ -142,7 +130,8 @@ export class Queue {
     };
   }
 
-  private join({ call, resources, ticket }: Claim, answer: Waiter['answer']): Waiter {
+  private join(claim: Claim, answer: Waiter['answer']): Waiter {
+    const { resources, ticket } = claim;
     // Reversed, so that of equally shared limits the first in `admitOrder` counts the attempt.
     const waitlists = resources
       .map((resource) => (resource.waitlist ??= new Waitlist(resource, this)))
@@ -159,7 +148,7 @@ export class Queue {
     }
     if (!line) throw new Error('an attempt that needs no resource cannot wait');
     const since = systemClock.now();
-    const waiter = { call, resources, ticket, since, line, backlogOf, answer, heapIndex: -1 };
+    const waiter = { ...claim, since, line, backlogOf, answer, heapIndex: -1 };
     line.add(waiter);
     return waiter;
   }
@@ -174,6 +163,26 @@ export class Queue {
   private recheckAll(resources: readonly Resource[]): void {
     for (const { waitlist } of resources) if (waitlist) this.outdated.add(waitlist);
   }
+}
+
+/** Counts an attempt as `leaving` until its admission ends, which is when `isStale` is asked. */
+function whileLeaving(resources: readonly Resource[], permit: Permit): Permit {
+  let counted = resources;
+  const hasLeft = () => {
+    for (const resource of counted) resource.leaving -= 1;
+    counted = [];
+  };
+  for (const resource of counted) resource.leaving += 1;
+  return {
+    isStale() {
+      hasLeft();
+      return permit.isStale?.() ?? false;
+    },
+    release(end) {
+      hasLeft();
+      permit.release?.(end);
+    },
+  };
 }
 
 function drain<T>(set: Set<T>): T[] {

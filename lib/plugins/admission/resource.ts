@@ -20,6 +20,8 @@ export interface QueueBounds {
 export abstract class Resource {
   /** Kept by the queue while any attempt that needs this resource is waiting. */
   waitlist?: Waitlist;
+  /** Kept by the queue: how many attempts it has let go that have not yet resumed. */
+  leaving = 0;
   /** Whether the key comes from the user's function, and so names a part of the traffic. */
   hasOwnKey = false;
   readonly clock: SteadyClock;

@@ -4,10 +4,13 @@ import type { Line } from './line.js';
 import type { Reservations } from './reservations.js';
 import type { Resource } from './resource.js';
 
-/** An attempt, and the resources that it must take in one step. */
+/** An attempt, and the resources that it needs at the same moment. */
 export interface Claim {
   readonly call: PluginCall;
+  /** It waits until all of these have room. */
   readonly resources: readonly Resource[];
+  /** Those of them that it then takes. */
+  readonly taken: readonly Resource[];
   /** Its place in the order of arrival. Lower is older. */
   readonly ticket: number;
 }

@@ -11,8 +11,10 @@ const CUT_TO = 0.85;
 const LOWEST_ESTIMATE = 0.5;
 // Under a backlog the pace grows by a share of itself each second. The share starts small, to stay
 // near a limit that was just found, and rises for as long as no 429 comes, to find a raised one.
-const FIRST_GROWTH = 0.05;
-const GROWTH_PER_SECOND = 0.1;
+const GROWTH_AFTER_CUT = 0.05;
+const GROWTH_PER_SECOND = 0.15;
+/** The first pace is a guess, and far too low for a server that allows only a small burst. */
+const FIRST_GROWTH = 0.5;
 const FASTEST_GROWTH = 1;
 /** Pacing ends after this many ms with no 429 and no backlog. */
 const QUIET_TIME = 10_000;
@@ -100,7 +102,7 @@ export class AdaptivePace extends TokenBucket {
     } else this.setPace(this.pace, this.slowdown * 2);
     this.cuts += 1;
     this.hasAcceptedSinceCut = false;
-    this.growth = FIRST_GROWTH;
+    this.growth = wasPacing ? GROWTH_AFTER_CUT : FIRST_GROWTH;
   }
 
   private onAccepted(wasPaced: boolean, wasBacklog: boolean): void {

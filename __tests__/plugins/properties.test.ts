@@ -1,0 +1,176 @@
+import fc from 'fast-check';
+import * as lib from '../../lib/index.js';
+import { times } from '../support/helpers.js';
+import { simulate } from './support/simulate.js';
+
+const SEED = 20_261_220;
+const ROUNDING = 1e-3;
+
+const small = (max, min = 1) => fc.integer({ min, max });
+const oneOf = fc.constantFrom;
+
+const LIMIT = fc.oneof(
+  fc.record({ name: oneOf('concurrencyLimit'), options: fc.record({ max: small(3) }) }),
+  fc.record({
+    name: oneOf('rateLimit'),
+    options: fc.record({ perSecond: oneOf(2, 10, 40), burst: small(3) }),
+  }),
+  fc.record({
+    name: oneOf('rateLimit'),
+    options: fc.record({ limit: small(4), window: oneOf(100, 700) }),
+  }),
+);
+const OTHER = fc.record({
+  name: oneOf('sharedCooldown', 'sharedCooldown', 'adaptiveRateLimit'),
+  options: fc.constant({}),
+});
+const GUARD = oneOf(
+  { name: 'circuitBreaker', options: { consecutiveFailures: 4, openFor: 300 } },
+  { name: 'retryBudget', options: { reserve: 8 } },
+  { name: 'own', options: {} },
+);
+const PLUGIN = fc.record({
+  spec: fc.oneof({ arbitrary: LIMIT, weight: 4 }, { arbitrary: OTHER, weight: 2 }, GUARD),
+  keyedBy: oneOf(undefined, 'tenant', 'path'),
+  // A plugin is installed for every call, or given with each request to one path.
+  onlyFor: oneOf(undefined, undefined, 'x', 'y'),
+});
+const CALL = fc.record({
+  tenant: oneOf('a', 'b', 'c'),
+  path: oneOf('x', 'y'),
+  startAt: oneOf(0, 0, 30, 250, 900),
+  latency: oneOf(1, 20, 300),
+  faults: fc.array(oneOf(503, 429, 'pause', 'throw'), { maxLength: 2 }),
+  cancelAfter: fc.option(small(1500), { freq: 2, nil: undefined }),
+  deadline: oneOf(undefined, undefined, undefined, 5000),
+});
+
+const groupBy = (items, keyOf) => {
+  const groups = new Map();
+  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
+  return [...groups.values()];
+};
+
+/** What each limit promises about the attempts of one key, which are listed as they were sent. */
+function isKept({ name, options: { max, perSecond, burst, limit, window } }, attempts) {
+  return attempts.every(({ at, step }, index) => {
+    const earlier = attempts.slice(0, index);
+    const ended = earlier.filter(({ endStep }) => endStep < step);
+    if (max) return earlier.length - ended.length < max;
+    if (limit) {
+      const expired = ended.filter(({ endedAt }) => endedAt + window <= at + ROUNDING);
+      return earlier.length - expired.length < limit;
+    }
+    if (perSecond) {
+      return earlier.every(
+        (other, from) =>
+          index - from + 1 <= burst + ((at - other.at + ROUNDING) * perSecond) / 1000,
+      );
+    }
+    if (name !== 'sharedCooldown') return true;
+    // An attempt may leave in the same instant as the answer that starts a pause.
+    return ended.every(({ pause, endedAt }) => !pause || at === endedAt || at >= endedAt + pause);
+  });
+}
+
+async function run(descriptions, calls) {
+  let step = 0;
+  let permitsOut = 0;
+  const attempts = [];
+  const current = new Map();
+  const plugins = descriptions.map(({ spec, keyedBy, onlyFor }) => {
+    const key = keyedBy && (({ config }) => config.params[keyedBy]);
+    const own = { admit: () => (permitsOut++, { release: () => permitsOut-- }) };
+    const plugin = spec.name === 'own' ? own : lib[spec.name]({ ...spec.options, key });
+    return { spec, keyedBy, onlyFor, plugin };
+  });
+  const pluginsFor = (path) =>
+    plugins.filter(({ onlyFor }) => onlyFor === path).map(({ plugin }) => plugin);
+  const recorder = {
+    admitOrder: -10,
+    admit({ config: { params }, attempt }) {
+      if (current.get(params.id)?.attempt !== attempt)
+        current.set(params.id, { ...params, attempt, arrival: step++ });
+      const record = current.get(params.id);
+      const release = (end) =>
+        end &&
+        Object.assign(record, { endedAt: clock.now(), endStep: step++, pause: end.retryAfter });
+      return { release };
+    },
+    onAttempt: ({ config }) =>
+      attempts.push(
+        Object.assign(current.get(config.params.id), { at: clock.now(), step: step++ }),
+      ),
+  };
+  const { get, clock } = simulate(
+    { plugins: [recorder, ...pluginsFor(undefined)] },
+    async ({ id }) => {
+      const fault = calls[id].faults[current.get(id).attempt - 1] ?? 200;
+      await clock.sleep(calls[id].latency);
+      if (fault === 'throw') throw new Error('the adapter broke');
+      return fault === 'pause' ? [429, { 'retry-after': '1' }] : fault;
+    },
+  );
+  const results = await times(calls.length, async (id) => {
+    const { tenant, path, startAt, cancelAfter, deadline } = calls[id];
+    const controller = new AbortController();
+    await clock.sleep(startAt);
+    if (cancelAfter) clock.sleep(cancelAfter).then(() => controller.abort());
+    const retry = { plugins: pluginsFor(path), deadline };
+    return get({ id, tenant, path }, retry, { signal: controller.signal });
+  });
+  return { plugins, attempts, results, permitsOut, get, clock, pluginsFor };
+}
+
+test('under any plugins, keys, faults and cancellations, every limit holds and nothing leaks', async () => {
+  const plugins = fc.array(PLUGIN, { minLength: 1, maxLength: 5 });
+  const calls = fc.array(CALL, { minLength: 8, maxLength: 30, size: 'max' });
+  const property = fc.asyncProperty(plugins, calls, async (descriptions, calls) => {
+    const { plugins, attempts, results, permitsOut } = await run(descriptions, calls);
+
+    for (const { spec, keyedBy, onlyFor, plugin } of plugins) {
+      const own = attempts.filter(({ path }) => !onlyFor || path === onlyFor);
+      for (const group of groupBy(own, (attempt) => attempt[keyedBy]))
+        expect([spec, isKept(spec, group)]).toEqual([spec, true]);
+      expect(plugin.queued?.() ?? 0).toBe(0);
+    }
+    expect(permitsOut).toBe(0);
+
+    // A breaker sends attempts back to the start, and may refuse them there.
+    const hasGuard = plugins.some(({ spec }) => /Breaker|Budget/.test(spec.name));
+    if (hasGuard) return;
+    for (const line of groupBy(attempts, ({ tenant, path }) => tenant + path)) {
+      const overtakers = line.filter(({ arrival, at }, index) =>
+        line.slice(index).some((later) => later.arrival < arrival && later.at > at),
+      );
+      expect(overtakers).toEqual([]);
+    }
+    const mayFail = ({ cancelAfter, deadline, faults }) =>
+      cancelAfter || deadline || faults.includes('throw');
+    expect(calls.filter((call, id) => !mayFail(call) && !results[id].value)).toEqual([]);
+  });
+  await fc.assert(property, { seed: SEED, numRuns: 120 });
+}, 120_000);
+
+test('a call that needs several limits is served while others keep each of them busy', async () => {
+  const busy = fc.record({ spec: LIMIT, offset: small(99), latency: small(120, 40) });
+  const property = fc.asyncProperty(fc.array(busy, { minLength: 2, maxLength: 3 }), async (all) => {
+    const limits = all.map(({ spec }) => lib[spec.name](spec.options));
+    const { get, clock } = simulate({}, ({ latency }) => clock.sleep(latency).then(() => 200));
+    const giveUpAt = 20_000;
+    let servedAt = Infinity;
+    const traffic = all.map(async ({ offset, latency }, index) => {
+      await clock.sleep(offset);
+      await times(5, async () => {
+        while (clock.now() < Math.min(servedAt, giveUpAt))
+          await get({ latency }, { plugins: [limits[index]] });
+      });
+    });
+    await clock.sleep(200);
+    await get({ latency: 1 }, { plugins: limits });
+    servedAt = clock.now();
+    await Promise.all(traffic);
+    expect(servedAt).toBeLessThan(giveUpAt);
+  });
+  await fc.assert(property, { seed: SEED, numRuns: 25 });
+}, 120_000);
