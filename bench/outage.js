@@ -6,12 +6,13 @@ import { OURS, PLUGINS, client } from './support/subjects.js';
 import { printTable, runCalls, withServer } from './support/tools.js';
 
 const DEAD = { down: [0, 1e9] };
+const RATE_LIMITED = { limit: { kind: 'windows', rates: [[0, 50]], retryAfter: '1' } };
 
-/** Runs `load(api)` and returns what it gave, how long it took, and what the server saw. */
-export function scenario(behaviour, subject, policy, load) {
+/** Runs `load` on the instance that `makeClient(defaults)` gives, against a server of its own. */
+export function measure(behaviour, makeClient, load) {
   return withServer(behaviour, async (baseURL, readHits) => {
     const httpAgent = new http.Agent({ keepAlive: true });
-    const api = client(subject, { baseURL, httpAgent }, { wait: 10, ...policy });
+    const api = makeClient({ baseURL, httpAgent });
     const started = performance.now();
     const succeeded = await load(api);
     const seconds = (performance.now() - started) / 1000;
@@ -19,6 +20,10 @@ export function scenario(behaviour, subject, policy, load) {
     return { succeeded, seconds, hits: await readHits() };
   });
 }
+
+/** Returns what `load(api)` gave, how long it took, and what the server saw. */
+export const scenario = (behaviour, subject, policy, load) =>
+  measure(behaviour, (defaults) => client(subject, defaults, { wait: 10, ...policy }), load);
 
 /** Starts `perSecond` calls a second, whatever becomes of the earlier ones. */
 export const steadyLoad = (perSecond, seconds) => async (api) => {
@@ -32,7 +37,12 @@ export const steadyLoad = (perSecond, seconds) => async (api) => {
   await Promise.all(calls);
 };
 
-const batch = (count, width) => (api) => runCalls(count, width, () => api.get('/'));
+export const batch = (count, width) => (api) => runCalls(count, width, () => api.get('/'));
+
+function refusalsAndTime({ succeeded, seconds, hits }) {
+  const refusals = hits.filter(({ status }) => status === 429).length;
+  return `${succeeded} succeed, ${refusals} refusals, ${seconds.toFixed(1)} s`;
+}
 
 async function row(label, behaviour, policy, load, report) {
   const cells = [];
@@ -79,13 +89,17 @@ export default async function outage() {
     ),
     await row(
       '500 at once, 50 allowed a second; `sharedCooldown()`',
-      { perSecond: 50 },
+      RATE_LIMITED,
       { plugins: [sharedCooldown()], wait: undefined },
       batch(500, 500),
-      ({ succeeded, seconds, hits }) => {
-        const refusals = hits.filter(({ status }) => status === 429).length;
-        return `${succeeded} succeed, ${refusals} refusals, ${seconds.toFixed(1)} s`;
-      },
+      refusalsAndTime,
+    ),
+    await row(
+      '200 at once, 50 allowed a second; `servicePolicy()`',
+      RATE_LIMITED,
+      { ...servicePolicy(), wait: undefined },
+      batch(200, 200),
+      refusalsAndTime,
     ),
   ];
   printTable('Outages', ['Scenario; our policy', ...PLUGINS], rows);

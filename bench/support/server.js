@@ -1,30 +1,27 @@
 // A loopback server for one scenario. Time counts from its first request.
 import http from 'node:http';
+import { limiter } from './limiter.js';
 import { chance } from './tools.js';
 
-const {
-  down = [0, 0],
-  failureRate = 0,
-  perSecond,
-  isRecording = true,
-} = JSON.parse(process.argv[2]);
+const { down = [0, 0], failureRate = 0, limit, isRecording = true } = JSON.parse(process.argv[2]);
 const hits = [];
-const servedInSecond = [];
+const isAllowed = limit ? limiter(limit) : () => true;
 let firstAt;
 
 function statusAt(at) {
   if (at >= down[0] && at < down[1]) return 503;
   if (failureRate && chance(hits.length) < failureRate) return 503;
-  const second = Math.floor(at / 1000);
-  servedInSecond[second] = (servedInSecond[second] ?? 0) + 1;
-  return servedInSecond[second] > perSecond ? 429 : 200;
+  return isAllowed(at) ? 200 : 429;
 }
 
 const server = http.createServer((request, response) => {
   const at = performance.now() - (firstAt ??= performance.now());
   const status = statusAt(Math.max(0, at));
   if (isRecording) hits.push({ at, status });
-  response.writeHead(status, status === 429 ? { 'retry-after': '1' } : {});
+  response.writeHead(
+    status,
+    status === 429 && limit.retryAfter ? { 'retry-after': limit.retryAfter } : {},
+  );
   request.resume().on('end', () => response.end('{"ok":true}'));
 });
 
