@@ -1,7 +1,6 @@
-// What a call costs, as a ratio. Subjects take turns in short batches, so that drift hits all alike.
-import http from 'node:http';
+// What a large body and a retry cost, as a ratio. Subjects take turns in short batches, so that drift hits all alike.
 import { PLUGINS, client, withoutIo } from './support/subjects.js';
-import { median, printTable, withServer } from './support/tools.js';
+import { median, printTable } from './support/tools.js';
 
 const WARM_UP_SHARE = 0.2;
 
@@ -22,11 +21,6 @@ async function compare(label, subjects, makeCall, { rounds, batch }) {
   const base = `${subjects[0]}, ${Math.round((median(times[0]) / batch) * 1000)} µs`;
   return [label, base, ...PLUGINS.map((name) => ratioOf(name).toFixed(2))];
 }
-
-const getting = (defaults) => (subject) => {
-  const api = client(subject, defaults());
-  return () => api.get('/');
-};
 
 const MEGABYTE_OF_JSON = {
   rows: Array.from({ length: 12_400 }, (_, id) => ({
@@ -66,14 +60,6 @@ async function withoutWaits(measure) {
 export default async function overhead() {
   const all = ['bare', ...PLUGINS];
   const rows = [
-    await compare('GET, no I/O', all, getting(withoutIo), { rounds: 400, batch: 100 }),
-    await withServer({ isRecording: false }, (baseURL) => {
-      const defaults = () => ({ baseURL, httpAgent: new http.Agent({ keepAlive: true }) });
-      return compare('GET, loopback with keep-alive', all, getting(defaults), {
-        rounds: 600,
-        batch: 20,
-      });
-    }),
     await compare('PUT of 1 MB of JSON', all, putting(false), { rounds: 200, batch: 1 }),
     await compare('The same with a request interceptor', all, putting(true), {
       rounds: 200,

@@ -119,6 +119,14 @@ describe.each(['before', 'after'])('added %s installRetry', (order) => {
   });
 });
 
+test("axios-cache-interceptor, added after the one-line install, gets 'once'", async () => {
+  const { api, hits } = await serve([503, 503, 200]);
+  install(api);
+  setupCache(api);
+  const results = await times(3, () => api.get('/'));
+  expect([results.map(({ value }) => value.status), hits.length]).toEqual([[200, 200, 200], 3]);
+});
+
 describe('@nestjs/axios', () => {
   test('retries through HttpService', async () => {
     const service = new HttpService((await serve([503, 200])).api);

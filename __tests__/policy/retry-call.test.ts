@@ -103,3 +103,34 @@ test('retryable keeps arguments and this', async () => {
   };
   expect(await account.add(2, 3)).toBe(5);
 });
+
+test.each([
+  ['an AbortError', new DOMException('left', 'AbortError'), 1, 'canceled'],
+  ["axios's cancellation", { __CANCEL__: true }, 1, 'canceled'],
+  [
+    'a timeout of its own',
+    { name: 'AbortError', cause: { name: 'TimeoutError' } },
+    4,
+    'retries-exhausted',
+  ],
+])('%s from the function ends the call as it should', async (_, error, attempt, reason) => {
+  const onGiveUp = jest.fn();
+  expect(await failure(call(() => Promise.reject(error), { onGiveUp }))).toBe(error);
+  expect(onGiveUp.mock.calls).toMatchObject([[{ attempt, reason }]]);
+});
+
+test.each([
+  [{ status: 429 }, { kind: 'status', status: 429, transient: true }],
+  [{ response: { status: 429 } }, { kind: 'status', status: 429, transient: true }],
+  [{ status: 404 }, { kind: 'status', transient: false }],
+  [{ status: 503 }, { kind: 'other', transient: true }],
+])('plugins hear of %j as %j', async (error, end) => {
+  const release = jest.fn();
+  const policy = {
+    retries: 0,
+    retryIf: () => error.status >= 500,
+    plugins: [{ admit: () => ({ release }) }],
+  };
+  await failure(call(() => Promise.reject(error), policy));
+  expect(release.mock.calls).toEqual([[end]]);
+});

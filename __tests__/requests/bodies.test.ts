@@ -246,3 +246,19 @@ test('a refused retry is reported in place of a response whose stream is gone', 
   install(api, { plugins: [{ admit: ({ attempt }) => (attempt > 1 ? refusal : undefined) }] });
   expect((await failure(api.get('/'))).code).toBe('ERR_RATE_LIMITED');
 });
+
+test('a class with private state is resent even after its owner has changed it', async () => {
+  class Order {
+    #id = 7;
+    state = 'new';
+    toJSON() {
+      return { id: this.#id };
+    }
+  }
+  const { api, hits } = await serve([503, 200]);
+  const order = new Order();
+  install(api, { onRetry: () => (order.state = 'sending') });
+  api.interceptors.request.use((config) => config);
+  await api.put('/', order);
+  expect(hits.map(({ body }) => body)).toEqual(Array(2).fill('{"id":7}'));
+});

@@ -221,3 +221,11 @@ describe('deadline', () => {
     await until(() => getEventListeners(signal, 'abort').length === 0);
   });
 });
+
+test('Retry-After is read as it came, whatever transformResponse makes of the headers', async () => {
+  const { api } = await serve([[429, { 'retry-after': '2' }], 200]);
+  const { clock } = install(api);
+  const transformResponse = (data, headers) => (delete headers['retry-after'], data);
+  await api.get('/', { transformResponse });
+  expect(clock.sleeps).toEqual([2000]);
+});

@@ -50,9 +50,11 @@ export function getHeader(request: HasHeaders, name: string): unknown {
 /** Sets a header where it already is, so that it keeps its rank. `undefined` removes it. */
 export function setHeader(request: HasHeaders, name: string, value: unknown): void {
   const places = placesOf(request, name);
+  if (value !== undefined) {
+    const { group, key } = places.pop() ?? { group: (request.headers ??= {}) as Fields, key: name };
+    group[key] = value;
+  }
   for (const { group, key } of places) Reflect.deleteProperty(group, key);
-  const { group, key } = places.pop() ?? { group: (request.headers ??= {}) as Fields, key: name };
-  if (value !== undefined) group[key] = value;
 }
 
 /** A flat copy of the headers that apply. It may also hold the groups themselves. */
