@@ -1,39 +1,11 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import http from 'node:http';
-import { Redis } from 'ioredis';
 import { deferred, until } from '../support/helpers.js';
 import { runProgram } from '../support/programs.js';
-import { closedPort, listen } from '../support/server.js';
+import { listen } from '../support/server.js';
+import { useRedis } from './redis-server.js';
 
 const NAMES = ['a', 'b', 'c'];
-let port, redis, admin;
-
-async function startRedis() {
-  redis = spawn('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], {
-    stdio: 'ignore',
-  });
-  await once(redis, 'spawn');
-  admin = new Redis({
-    host: '127.0.0.1',
-    port,
-    retryStrategy: () => 50,
-    maxRetriesPerRequest: 200,
-  });
-  await admin.on('error', () => {}).ping();
-}
-
-async function killRedis() {
-  admin.disconnect();
-  redis.kill('SIGKILL');
-  await once(redis, 'exit');
-}
-
-beforeEach(async () => {
-  port = Number(new URL(await closedPort()).port);
-  await startRedis();
-});
-afterEach(killRedis);
+const redis = useRedis();
 
 /** Runs three processes, each starting when all are ready and `mayStart(name)` has resolved. */
 async function startClients(options, respond, mayStart = (name) => name) {
@@ -53,7 +25,7 @@ async function startClients(options, respond, mayStart = (name) => name) {
   const run = (name) =>
     runProgram(
       '__tests__/fixtures/redis-client.js',
-      JSON.stringify({ port, url, name, ...options }),
+      JSON.stringify({ port: redis.port, url, name, ...options, ...options[name] }),
     );
   return { url, hits, results: Promise.all(NAMES.map((name) => run(name).then(JSON.parse))) };
 }
@@ -66,8 +38,20 @@ test('three processes keep to one limit, without hammering the store', async () 
   // Each window of a second admits 30, so the 150 need five, and no three can fit within one second.
   expect(hits[149].at - hits[0].at).toBeGreaterThan(3500);
   hits.slice(60).forEach((hit, index) => expect(hit.at - hits[index].at).toBeGreaterThan(900));
-  const scripts = Number(/cmdstat_incrby:calls=(\d+)/.exec(await admin.info('commandstats'))[1]);
+  const scripts = Number(
+    /cmdstat_incrby:calls=(\d+)/.exec(await redis.admin.info('commandstats'))[1],
+  );
   expect(scripts).toBeLessThan(50);
+});
+
+test('two busy processes do not starve a quiet one', async () => {
+  const { hits, results } = await startClients(
+    { points: 40, calls: 140, c: { calls: 15, workers: 1 } },
+    (response) => setTimeout(() => response.end(), 20),
+  );
+  await results;
+  // At one call for each window, the quiet process would end long after the others.
+  expect(hits.slice(0, 240).filter(({ name }) => name === 'c')).toHaveLength(15);
 });
 
 test('a Retry-After that one process sees pauses the others', async () => {
@@ -78,7 +62,7 @@ test('a Retry-After that one process sees pauses the others', async () => {
     (name) => name === 'a' || paused.promise,
   );
   // This key and its value are the stored format.
-  await until(async () => (await admin.get(`rlflx:pause:${url}`)) === '2000');
+  await until(async () => (await redis.admin.get(`rlflx:pause:${url}`)) === '2000');
   paused.resolve();
   expect(await results).toEqual(Array(3).fill({ succeeded: 1, outages: 0 }));
   expect(hits.map(({ name }) => name).sort()).toEqual(['a', 'a', 'b', 'c']);
@@ -91,11 +75,11 @@ test('no call hangs or is lost when Redis is killed, and the limit returns with 
     (response) => setTimeout(() => response.end(), 60),
   );
   await until(() => hits.length >= 15);
-  await killRedis();
+  await redis.kill();
   const sentBefore = hits.length;
   await until(() => hits.length >= sentBefore + 20);
-  await startRedis();
-  await until(async () => Number(await admin.get(`rlflx:${url}`)) > 30);
+  await redis.start();
+  await until(async () => Number(await redis.admin.get(`rlflx:${url}`)) > 30);
   expect(await results).toEqual(Array(3).fill({ succeeded: 70, outages: 1 }));
   expect(hits).toHaveLength(210);
 });

@@ -1,26 +1,48 @@
-import { systemClock as clock } from '../core/clock.js';
 import { observe } from '../core/observe.js';
+import { race } from '../core/race.js';
 
-/** How long a store that has failed is left alone, in ms. */
-const REST = 1000;
+/** The wait is cut up, so that one long turn of our own event loop is not taken for a dead store. */
+const TIMEOUT_SLICES = 4;
+/** The share of the timeout that a store gets while it has not answered since it last timed out. */
+const SHORT_TIMEOUT = 0.1;
+/** One silent key may be on a dead shard. This many mean that the whole store is silent. */
+const KEYS_OF_A_SILENT_STORE = 2;
 
-/** Whether the store is worth asking. It reports an outage once, not once for each call. */
+/** What all keys know about one store: whether it answers, and whether its outage was reported. */
 export class StoreHealth {
-  private outage?: { error: unknown; restsUntil: number };
+  private readonly silentKeys = new Set<string>();
+  private isReported = false;
 
-  constructor(private readonly report: (error: unknown) => unknown) {}
+  constructor(
+    private readonly timeout: number,
+    private readonly report: (error: unknown) => unknown,
+  ) {}
 
-  /** The store's last failure, if it was too recent to try again. */
-  recentFailure(): { error: unknown } | undefined {
-    return this.outage && clock.now() < this.outage.restsUntil ? this.outage : undefined;
+  /** Limits the wait for an answer: a Redis client without a server queues commands in silence. */
+  async inTime<T>(key: string, answer: Promise<T>): Promise<T> {
+    const { silentKeys } = this;
+    const isStoreSilent = () => silentKeys.size >= KEYS_OF_A_SILENT_STORE;
+    // An answer that comes too late still shows that the store is back.
+    const arrival = answer.then((value) => {
+      silentKeys.clear();
+      return { value };
+    });
+    for (let slice = 0; slice < TIMEOUT_SLICES; slice++) {
+      const share = silentKeys.has(key) || isStoreSilent() ? SHORT_TIMEOUT : 1;
+      const arrived = await race(arrival, (this.timeout * share) / TIMEOUT_SLICES, () => undefined);
+      if (arrived) return arrived.value;
+    }
+    if (!isStoreSilent()) silentKeys.add(key);
+    throw new Error(`no answer from the store within ${this.timeout} ms`);
   }
 
+  /** A key has begun to fail. Keys that fail with no success in between are one outage. */
   failed(error: unknown): void {
-    if (!this.outage) observe('report', () => this.report(error));
-    this.outage = { error, restsUntil: clock.now() + REST };
+    if (!this.isReported) observe('report', () => this.report(error));
+    this.isReported = true;
   }
 
-  answered(): void {
-    this.outage = undefined;
+  succeeded(): void {
+    this.isReported = false;
   }
 }

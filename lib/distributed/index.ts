@@ -1,24 +1,27 @@
-import type { RetryPlugin } from '../axios/types.js';
-import { FUNCTION, LIMIT, PREFIX, check, checkOptions, withMethods } from '../core/check.js';
+import { FUNCTION, PREFIX, checkOptions, invalid } from '../core/check.js';
 import { field } from '../core/values.js';
+import { defineLimit, type QueueingPlugin } from '../plugins/admission/limit.js';
 import { PACING } from '../plugins/support/admit-order.js';
-import { Keyed } from '../plugins/support/keyed.js';
 import {
   DEFAULT_MAX_QUEUE,
   POSITIVE,
-  QUEUE_RULES,
-  keyOf,
+  PACING_RULES,
   type QueueOptions,
 } from '../plugins/support/options.js';
+import type { Source } from './allowance.js';
 import { StoreHealth } from './health.js';
-import { Lane, type LaneSettings } from './lane.js';
-import { Store, type Limiter } from './store.js';
+import { checkLimiter, pointsOf, splitInsurance, type Limiter } from './limiter.js';
+import { SharedLimit } from './shared-limit.js';
+import { Store } from './store.js';
 
 interface DistributedOptions extends QueueOptions {
   /** An attempt is refused once it is clear that it would wait longer, in ms. Default: `Infinity`. */
   maxWait?: number;
-  /** Whether attempts go or are refused while the store is down. Default: `'allow'`. */
-  onStoreError?: 'allow' | 'reject';
+  /**
+   * While the store fails, this process keeps to the limiter's rate by itself (`'local'`, the
+   * default), lets every attempt go (`'allow'`), or refuses them (`'reject'`).
+   */
+  onStoreError?: 'local' | 'allow' | 'reject';
   /** A store that takes longer to answer counts as down, in ms. Default: 500. */
   storeTimeout?: number;
   /** Told once for each outage of the store. Default: a line on `console.error`. */
@@ -33,39 +36,43 @@ const reportOnConsole = (error: unknown) => {
 /**
  * Shares a rate-limiter-flexible limiter's limit, and each `Retry-After` pause, between processes,
  * per origin by default. Refuses with `ERR_RATE_LIMITED`. By default there is no `maxWait`, and
- * attempts go ahead while the store is down.
+ * while the store is down each process keeps to the limiter's rate by itself.
  */
 export function distributedRateLimit(
   limiter: Limiter,
   options: DistributedOptions = {},
-): RetryPlugin {
-  check(
-    'distributedRateLimit.limiter',
-    limiter,
-    withMethods(
-      ['consume', 'get', 'set'],
-      'a limiter from rate-limiter-flexible with consume, get and set',
-    ),
-  );
-  // It delays its answers on purpose, which cannot be told from a store that is down.
-  check('distributedRateLimit.limiter.execEvenly', limiter.execEvenly, [(value) => !value, 'off']);
+): QueueingPlugin {
+  checkLimiter(limiter);
   checkOptions('distributedRateLimit', options, {
-    ...QUEUE_RULES,
-    maxWait: LIMIT,
-    onStoreError: [(value) => value === 'allow' || value === 'reject', "'allow' or 'reject'"],
+    ...PACING_RULES,
+    onStoreError: [
+      (value) => value === 'local' || value === 'allow' || value === 'reject',
+      "'local', 'allow' or 'reject'",
+    ],
     storeTimeout: POSITIVE,
     report: FUNCTION,
   });
-  const settings: LaneSettings = {
-    store: new Store(limiter, options.storeTimeout ?? 500),
-    health: new StoreHealth(options.report ?? reportOnConsole),
-    maxWait: options.maxWait ?? Infinity,
-    maxQueue: options.maxQueue ?? DEFAULT_MAX_QUEUE,
-    onStoreError: options.onStoreError ?? 'allow',
+  const { storeTimeout = 500, report = reportOnConsole } = options;
+  const hasOwnRate = pointsOf(limiter) !== undefined;
+  if (options.onStoreError === 'local' && !hasOwnRate) {
+    throw invalid(
+      'distributedRateLimit.limiter.points',
+      "a number for onStoreError: 'local'",
+      undefined,
+    );
+  }
+  const source: Source = {
+    limiter,
+    stores: splitInsurance(limiter).map(
+      (part) => new Store(part, new StoreHealth(storeTimeout, report)),
+    ),
+    onStoreError: options.onStoreError ?? (hasOwnRate ? 'local' : 'allow'),
   };
-  const lanes = new Keyed((_, key) => new Lane(key, settings));
-  return {
+  const { maxWait = Infinity, maxQueue = DEFAULT_MAX_QUEUE } = options;
+  return defineLimit({
+    protection: 'distributedRateLimit',
     admitOrder: PACING,
-    admit: (context, call) => lanes.get(keyOf(options, context), call.clock).admit(call),
-  };
+    key: options.key,
+    create: (_, key) => new SharedLimit(key, source, { maxWait, maxQueue }),
+  }).plugin;
 }

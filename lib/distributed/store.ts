@@ -2,96 +2,135 @@
 //
 //   <keyPrefix>:<key>        the limiter's own counter
 //   <keyPrefix>:pause:<key>  the ms that the server asked for; expires with the pause, in whole seconds
-import { race } from '../core/race.js';
 import { field } from '../core/values.js';
 import type { Pause } from '../plugins/support/pause.js';
+import type { StoreHealth } from './health.js';
+import {
+  blocksOnExcess,
+  lacksSet,
+  pointsOf,
+  windowOf,
+  type FullLimiter,
+  type Limiter,
+  type Reading,
+} from './limiter.js';
 
-interface Reading {
-  msBeforeNext: number;
-  consumedPoints: number;
-}
-
-/** As much of a rate-limiter-flexible limiter as is used. */
-export interface Limiter {
-  readonly points: number;
-  readonly execEvenly?: boolean;
-  consume(key: string, points: number): Promise<Reading>;
-  get(key: string): Promise<Reading | null>;
-  set(key: string, points: number, seconds: number): Promise<unknown>;
-}
-
-/** How many attempts may go now, and if not all, how many ms to stay away. */
-interface Grant {
+/** The answer to a request for points. */
+export interface Grant {
+  /** How many attempts may go. */
   count: number;
-  wait: number;
+  /** Set if no more may go: until the window ends, or at all. */
+  spent?: 'for now' | 'for good';
+  /** The ms until the window ends, where that is known: `Infinity` if it never does. */
+  endsIn?: number;
+  /** How far this request moved the shared counter, and where that left it. */
+  counter?: { added: number; total: number };
 }
 
 /** The most that a limiter's SQL stores can hold. */
 const MOST_POINTS = 2 ** 31 - 1;
-const TIMEOUT_SLICES = 4;
-/** Keeps a counter that is about to expire, or never will, from being polled in a tight loop. */
-const SHORTEST_WAIT = 5;
-const WAIT_WITHOUT_EXPIRY = 1000;
+/** `RLWrapperBlackAndWhite` gives this as the wait of a black key and the points of a white one. */
+const ENDLESS = Number.MAX_SAFE_INTEGER;
+/** A timer that was set for a whole second may fire this many ms early. */
+const TIMER_ERROR = 5;
 
 const pauseKey = (key: string) => `pause:${key}`;
 
-/** The shared limit and pause. Every method rejects if the store fails or is too slow. */
+/** One limiter's shared counters and pauses. Every method rejects if it fails or is too slow. */
 export class Store {
+  private readonly limiter: FullLimiter;
+
   constructor(
-    private readonly limiter: Limiter,
-    private readonly timeout: number,
-  ) {}
+    limiter: Limiter,
+    readonly health: StoreHealth,
+  ) {
+    this.limiter = limiter as FullLimiter;
+  }
 
   async readPause(key: string): Promise<Pause | undefined> {
-    const reading = await this.inTime(this.limiter.get(pauseKey(key)));
-    if (!reading) return undefined;
+    const reading = await this.health.inTime(key, this.limiter.get(pauseKey(key)));
+    // A black list answers with 0 points for a key that nobody has written.
+    if (!reading?.consumedPoints) return undefined;
     const asked = reading.consumedPoints;
     const rounding = Math.ceil(asked / 1000) * 1000 - asked;
     const ms = reading.msBeforeNext - rounding;
     return ms > 0 ? { ms, asked } : undefined;
   }
 
-  /** Writes the pause unless one at least as long is there. */
-  async writePause(key: string, { ms, asked }: Pause): Promise<void> {
-    // Limiters count in whole seconds, and take 0 to mean for ever. `readPause` undoes the rounding
-    // of what was asked, but a pause that `maxRetryAfter` has cut must not grow again.
+  /** Writes what is left of a pause after `elapsed()` ms, unless one as long is there. */
+  async writePause(key: string, { ms, asked }: Pause, elapsed: () => number): Promise<void> {
+    // Limiters count in whole seconds. `readPause` undoes the rounding of what was asked, but a
+    // pause that `maxRetryAfter` has cut must not grow again.
     const seconds = ms < asked ? Math.floor(ms / 1000) : Math.ceil(ms / 1000);
-    if (seconds < 1) return;
     const points = Math.min(Math.ceil(asked), MOST_POINTS);
-    const write = () => this.inTime(this.limiter.set(pauseKey(key), points, seconds));
-    if (((await this.readPause(key))?.ms ?? 0) >= ms) return;
+    const write = async () => {
+      const left = seconds - Math.floor((elapsed() + TIMER_ERROR) / 1000);
+      // To a limiter, 0 seconds means for ever.
+      if (left > 0) await this.health.inTime(key, this.set(pauseKey(key), points, left));
+    };
+    if (((await this.readPause(key))?.ms ?? 0) >= ms - elapsed()) return;
     await write();
     // Reading and writing are two steps, so look again: a shorter pause may have landed on ours.
     if (((await this.readPause(key))?.asked ?? points) < points) await write();
   }
 
-  /** Asks for a whole batch in one round trip. */
+  /** How many points all processes together have asked for in this window. */
+  async readCounter(key: string): Promise<number> {
+    return (await this.health.inTime(key, this.limiter.get(key)))?.consumedPoints ?? 0;
+  }
+
+  /** Asks for a whole batch of points at once. */
   async take(key: string, wanted: number): Promise<Grant> {
-    const { points } = this.limiter;
-    const asked = Math.max(1, Math.min(wanted, points || 1));
+    const points = pointsOf(this.limiter);
+    let asked = Math.min(wanted, points || 1);
+    if (windowOf(this.limiter) === Infinity && points) {
+      // This counter is never reset, so asking for too much would use up a later `reward`.
+      asked = Math.min(asked, points - (await this.readCounter(key)));
+      if (asked < 1) return { count: 0, spent: 'for now', endsIn: Infinity };
+    }
+    const { reading, isRefused } = await this.health.inTime(key, this.add(key, asked));
+    if (!reading || (reading.remainingPoints ?? 0) >= ENDLESS) return { count: asked };
+    const { msBeforeNext, consumedPoints: total } = reading;
+    if (msBeforeNext >= ENDLESS) return { count: 0, spent: 'for good' };
+
+    const excess = total - (points ?? Infinity);
+    // A batch that goes over the limit is refused whole, yet it has used up the points that were left.
+    const count = !isRefused ? asked : excess > 0 ? Math.max(0, asked - excess) : 0;
+    const isSpent = isRefused || (excess === 0 && !!points);
+    return {
+      count,
+      spent: !isSpent ? undefined : points === 0 ? 'for good' : 'for now',
+      endsIn: msBeforeNext < 0 ? Infinity : msBeforeNext,
+      counter: { added: asked, total },
+    };
+  }
+
+  private async add(
+    key: string,
+    points: number,
+  ): Promise<{ reading?: Reading; isRefused: boolean }> {
+    const { limiter } = this;
+    if (blocksOnExcess(limiter)) {
+      // `penalty` moves the same counter as `consume`, and never starts a block.
+      const reading = await limiter.penalty(key, points);
+      return { reading, isRefused: reading.consumedPoints > (pointsOf(limiter) ?? Infinity) };
+    }
     try {
-      await this.inTime(this.limiter.consume(key, asked));
-      return { count: asked, wait: 0 };
+      return { reading: await limiter.consume(key, points), isRefused: false };
     } catch (rejection) {
       // A limiter rejects with a reading when the limit is reached, and with an error otherwise.
       if (typeof field(rejection, 'msBeforeNext') !== 'number') throw rejection;
-      const { msBeforeNext, consumedPoints } = rejection as Reading;
-      const excess = consumedPoints - points;
-      return {
-        count: excess > 0 ? Math.max(0, asked - excess) : 0,
-        wait: msBeforeNext < 0 ? WAIT_WITHOUT_EXPIRY : Math.max(SHORTEST_WAIT, msBeforeNext),
-      };
+      return { reading: rejection as Reading, isRefused: true };
     }
   }
 
-  /** A Redis client that has lost its server queues commands and answers nothing. */
-  private async inTime<T>(answer: Promise<T>): Promise<T> {
-    const arrival = answer.then((value) => ({ value }));
-    // In slices, so that one long turn of our own event loop is not taken for a dead store.
-    for (let slice = 0; slice < TIMEOUT_SLICES; slice++) {
-      const arrived = await race(arrival, this.timeout / TIMEOUT_SLICES, () => undefined);
-      if (arrived) return arrived.value;
-    }
-    throw new Error(`no answer from the store within ${this.timeout} ms`);
+  private async set(key: string, points: number, seconds: number): Promise<unknown> {
+    const { limiter } = this;
+    if (!lacksSet(limiter)) return limiter.set(key, points, seconds);
+    const options = { customDuration: seconds };
+    await limiter.delete(key);
+    const { consumedPoints } = await limiter.penalty(key, points, options);
+    // Another process wrote between the two steps. Its value stands, and not the sum of both.
+    return consumedPoints > points && limiter.penalty(key, -points, options);
   }
 }

@@ -1,0 +1,142 @@
+import type { Refusal } from '../core/plugin.js';
+import type { Clock } from '../core/types.js';
+import type { Pause } from '../plugins/support/pause.js';
+import { rateLimited } from '../plugins/support/refusals.js';
+import { Failover } from './failover.js';
+import type { Limiter } from './limiter.js';
+import type { Grant, Store } from './store.js';
+import { WindowShare } from './window-share.js';
+
+/** Where the points of all of a plugin's keys come from. */
+export interface Source {
+  limiter: Limiter;
+  /** The limiter's own store, and then those of its insurance. */
+  stores: readonly Store[];
+  onStoreError: 'local' | 'allow' | 'reject';
+}
+
+/** The store's word that there is no pause is good for this many ms, and a few round trips. */
+const FRESH_FOR = 10;
+/** Time for another limit's store to answer too, or the two would never be fresh together. */
+const FRESH_ROUND_TRIPS = 3;
+/** Keep a counter that is about to expire, or never will, from being polled in a tight loop. */
+const SHORTEST_WAIT = 5;
+const WAIT_WITHOUT_EXPIRY = 1000;
+
+/** The points that this process holds for one key, and what it has learnt from the store. */
+export class Allowance {
+  readonly share: WindowShare;
+  /** The longest pause that is known. */
+  pause = { until: -Infinity, asked: 0 };
+  /** Until when the store has no more points. If they never expire, it is when to ask again. */
+  spent = { until: -Infinity, isEndKnown: true };
+  private readonly failover: Failover;
+  private batch = { size: 0, left: 0, expiresAt: -Infinity };
+  private largestBatch = Infinity;
+  private freshUntil = -Infinity;
+
+  constructor(
+    private readonly key: string,
+    private readonly source: Source,
+    private readonly clock: Clock,
+  ) {
+    this.failover = new Failover(key, source.stores, clock);
+    this.share = new WindowShare(source.limiter, clock);
+  }
+
+  /** The points in hand. They expire with the window that they were counted in. */
+  get points(): number {
+    return this.clock.now() < this.batch.expiresAt ? this.batch.left : 0;
+  }
+
+  get isPaused(): boolean {
+    return this.clock.now() < this.pause.until;
+  }
+
+  /** Whether the store was asked so recently that another process is unlikely to know of a pause. */
+  get isFresh(): boolean {
+    return this.clock.now() < this.freshUntil;
+  }
+
+  /** Uses a point, and returns the function that puts it back. */
+  use(): () => void {
+    const { expiresAt } = this.batch;
+    this.batch.left -= 1;
+    return () => {
+      if (this.clock.now() < expiresAt) this.batch.left += 1;
+    };
+  }
+
+  /** Starts a pause that this process has heard of, and tells the others. Returns whether it is new. */
+  beginPause(pause: Pause): boolean {
+    return this.notePause(pause) && this.failover.sharePause(pause);
+  }
+
+  /**
+   * Reads the pause, and then asks for as many points as are `wanted` by that time. It never
+   * rejects. It resolves with a refusal if nobody should go on waiting.
+   */
+  async refill(wanted: () => number): Promise<Refusal | undefined> {
+    const { clock, key, share } = this;
+    const start = clock.now();
+    let grant: Grant | undefined;
+    try {
+      grant = await this.failover.run(async (store) => {
+        const pause = await store.readPause(key);
+        if (pause) this.notePause(pause);
+        const size = this.batchSize(wanted());
+        return size > 0 ? store.take(key, size) : undefined;
+      });
+      if (grant) share.noteGrant(grant);
+    } catch (cause) {
+      const { onStoreError } = this.source;
+      if (onStoreError === 'reject')
+        return { ...rateLimited('the rate limit store is down'), cause };
+      const count = this.batchSize(wanted());
+      if (count > 0) grant = onStoreError === 'local' ? share.takeLocally(count) : { count };
+    }
+    const now = clock.now();
+    this.freshUntil = now + FRESH_FOR + (now - start) * FRESH_ROUND_TRIPS;
+    if (grant) this.accept(grant);
+    return grant?.spent === 'for good' ? rateLimited('the limiter allows none') : undefined;
+  }
+
+  /** Reads the counter, to learn whether other processes want points too. It never rejects. */
+  async lookForOthers(): Promise<undefined> {
+    const total = await this.failover.run((store) => store.readCounter(this.key)).catch(() => 0);
+    this.share.noteCounter(total);
+  }
+
+  isIdle(): boolean {
+    const isOpen = !this.isPaused && this.clock.now() >= this.spent.until;
+    return isOpen && this.share.isIdle() && this.failover.isIdle();
+  }
+
+  private batchSize(wanted: number): number {
+    if (this.isPaused || this.clock.now() < this.spent.until) return 0;
+    const { size, left } = this.batch;
+    // Points that expire while another limit holds our attempts are lost to the other processes.
+    // So a batch is cut to what the last one could use, and doubles again while all is used.
+    if (left > this.points) this.largestBatch = Math.max(1, size - left);
+    else if (left === 0 && size >= this.largestBatch) this.largestBatch *= 2;
+    return Math.min(wanted, this.largestBatch, this.share.nextStep().size);
+  }
+
+  private accept({ count, spent, endsIn = 0 }: Grant): void {
+    const now = this.clock.now();
+    const size = this.points + count;
+    this.batch = { size, left: size, expiresAt: endsIn > 0 ? now + endsIn : this.freshUntil };
+    const isSpent = spent === 'for now';
+    const isEndKnown = !isSpent || endsIn < Infinity;
+    const wait = isEndKnown ? Math.max(SHORTEST_WAIT, endsIn) : WAIT_WITHOUT_EXPIRY;
+    this.spent = { until: isSpent ? now + wait : -Infinity, isEndKnown };
+  }
+
+  /** Returns whether the pause outlasts the one that was known. */
+  private notePause({ ms, asked }: Pause): boolean {
+    const until = this.clock.now() + ms;
+    if (until <= this.pause.until) return false;
+    this.pause = { until, asked };
+    return true;
+  }
+}

@@ -1,0 +1,95 @@
+import type { Clock } from '../core/types.js';
+import type { Pause } from '../plugins/support/pause.js';
+import type { Store } from './store.js';
+
+/** How long a key leaves a store alone after it has failed, in ms. */
+const REST = 1000;
+/** How long an unused key remembers a failure, so that it is not reported anew, in ms. */
+const FAILURE_MEMORY = 60_000;
+/** Pauses that end within this many ms of each other are written to the store once. */
+const SAME_PAUSE = 100;
+
+interface HeardPause {
+  pause: Pause;
+  since: number;
+  /** Whether a failure to write it has been reported. */
+  isReported: boolean;
+}
+
+/**
+ * One key's use of the stores: the limiter's own, and then its insurance. Each key keeps its own
+ * failures, so that an error on one leaves the others alone.
+ */
+export class Failover {
+  private readonly failures = new Map<Store, { error: unknown; at: number }>();
+  private latestPause?: HeardPause;
+
+  constructor(
+    private readonly key: string,
+    private readonly stores: readonly Store[],
+    private readonly clock: Clock,
+  ) {}
+
+  /** Runs `use` on the first store that works. If none does, it rejects with the last error. */
+  async run<T>(use: (store: Store) => Promise<T>): Promise<T> {
+    let lastError: unknown;
+    for (const store of this.stores) {
+      const failure = this.failures.get(store);
+      if (failure && this.clock.now() < failure.at + REST) {
+        lastError = failure.error;
+        continue;
+      }
+      try {
+        const result = await use(store);
+        this.failures.delete(store);
+        store.health.succeeded();
+        return result;
+      } catch (error) {
+        if (!failure) store.health.failed(error);
+        this.failures.set(store, { error, at: this.clock.now() });
+        lastError = error;
+      }
+    }
+    throw lastError;
+  }
+
+  /**
+   * Tells the other processes of a pause that begins now, as soon as the store takes it. Returns
+   * whether the pause is new: a burst of refusals all ask for the same one.
+   */
+  sharePause(pause: Pause): boolean {
+    const since = this.clock.now();
+    const last = this.latestPause;
+    if (last && since + pause.ms < last.since + last.pause.ms + SAME_PAUSE) return false;
+    this.latestPause = { pause, since, isReported: last?.isReported ?? false };
+    void this.writePause(this.latestPause);
+    return true;
+  }
+
+  isIdle(): boolean {
+    return [...this.failures.values()].every(({ at }) => this.clock.now() >= at + FAILURE_MEMORY);
+  }
+
+  // A failed write does not count against the store, which may still keep the limit.
+  private async writePause(shared: HeardPause): Promise<void> {
+    if (shared !== this.latestPause) return;
+    const { pause, since } = shared;
+    const elapsed = () => this.clock.now() - since;
+    for (const store of this.stores) {
+      try {
+        await store.writePause(this.key, pause, elapsed);
+        if (store !== this.stores[0]) break;
+        shared.isReported = false;
+        return;
+      } catch (error) {
+        if (!shared.isReported && !this.failures.has(store)) store.health.failed(error);
+        shared.isReported = true;
+      }
+    }
+    // The store counts in whole seconds, so a write on a whole second of the pause ends on time.
+    const next = Math.ceil((elapsed() + SAME_PAUSE) / 1000) * 1000;
+    if (next >= pause.ms) return;
+    const timer: unknown = setTimeout(() => void this.writePause(shared), next - elapsed());
+    (timer as { unref?(): void }).unref?.();
+  }
+}
