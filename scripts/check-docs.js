@@ -1,6 +1,6 @@
 // Type-checks every TypeScript snippet in the manual against the built package, and checks that
-// every export has a doc comment.
-import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+// every link leads somewhere and every export has a doc comment.
+import { existsSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
 
@@ -26,6 +26,24 @@ function writeSnippets(page) {
     writeFileSync(file, `${code}\nexport {};\n`);
     return file;
   });
+}
+
+/** The anchors that GitHub gives to a page's headings. */
+const anchorsOf = (page) =>
+  [...readFileSync(page, 'utf8').matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+function brokenLinks(page) {
+  return [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
+    .filter(([, file, anchor]) => {
+      const target = file ? path.join(path.dirname(page), file) : page;
+      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+    })
+    .map(([link]) => `${page}: ${link.slice(1)} leads nowhere\n`);
 }
 
 function undocumentedExports(program, entry) {
@@ -59,6 +77,7 @@ try {
   const host = ts.createCompilerHost(options);
   const problems = [
     ...ts.getPreEmitDiagnostics(program).map((problem) => ts.formatDiagnostic(problem, host)),
+    ...PAGES.flatMap(brokenLinks),
     ...entries.flatMap((entry) => undocumentedExports(program, entry)),
   ];
   console.log(`${problems.join('')}${snippets.length} snippets, ${problems.length} problems`);
