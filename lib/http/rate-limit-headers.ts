@@ -14,7 +14,9 @@ interface Limit {
   reset: string;
 }
 
-const RESET_HEADER = /^((x-)?ratelimit-reset(-.+)?|x-rate-limit-reset)$/;
+// Such as `x-ratelimit-reset-tokens` (OpenAI), `anthropic-ratelimit-tokens-reset`,
+// `x-contentful-ratelimit-reset` and `x-rate-limit-reset` (Okta).
+const RESET_HEADER = /(^|-)rate-?limit-(.+-)?reset(-|$)/;
 const RFC_3339 = /^\d{4}-\d\d-\d\d[t ]\d\d:\d\d:\d\d(\.\d+)?(z|[+-]\d\d:\d\d)$/;
 const LEAST_EPOCH_SECONDS = 1e9;
 const LEAST_EPOCH_MS = 1e12;
@@ -22,7 +24,7 @@ const LEAST_EPOCH_MS = 1e12;
 /**
  * For `respectRetryAfter`: the wait in ms that a response's rate-limit headers ask for. It takes
  * the first of these that gives one: `retry-after-ms` and `x-ms-retry-after-ms`; `Retry-After`;
- * the IETF `RateLimit` field; `[x-]ratelimit-reset[-…]` and `x-rate-limit-reset`.
+ * the IETF `RateLimit` field; `ratelimit-reset` under any vendor's prefix.
  */
 export function rateLimitHeaders(response: HeaderSource): number | undefined {
   const now = serverTime(response);
@@ -71,7 +73,10 @@ function vendorLimits(response: HeaderSource): Limit[] {
     .filter((name) => RESET_HEADER.test(name))
     .flatMap((name) => {
       // These endings say how the reset is written. Any other names a limit of its own.
-      const counts = valuesOf(response, name.replace(/reset(-(after|seconds|ms)$)?/, 'remaining'));
+      const counts = valuesOf(
+        response,
+        name.replace(/-reset(-(after|seconds|ms)$)?/, '-remaining'),
+      );
       return valuesOf(response, name).map((reset, index) => ({
         remaining: counts[index] ?? counts[0] ?? '',
         reset: name.endsWith('-ms') && Number(reset) < LEAST_EPOCH_MS ? `${reset}ms` : reset,
