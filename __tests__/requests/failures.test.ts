@@ -8,7 +8,10 @@ import {
   reasonOf,
   using,
 } from '../support/helpers.js';
+import { answer } from '../support/network.js';
 import { closedPort, serve } from '../support/server.js';
+
+const raw = (bytes) => (request) => answer(bytes)(request.socket);
 
 const kindAndAttempts = async (call) => {
   const { history, attempt } = (await failure(call)).config.retryState;
@@ -20,6 +23,10 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     ['a reset', 'reset', {}, 'network', 2],
     ['a body cut short', 'cut', {}, 'network', 2],
     ['a body cut short under a size limit', 'cut', { maxContentLength: 1000 }, 'network', 2],
+    ['a malformed head', raw('HTTP/1.1 2x0 OK\r\n\r\n'), {}, 'network', 2],
+    ['a head that is too large', [200, { cookie: 'x'.repeat(100_000) }], {}, 'other', 1],
+    ...[520, 521, 522, 523, 524, 529].map((status) => [`a ${status}`, status, {}, 'status', 2]),
+    ["Cloudflare's status for a bad certificate", 526, {}, 'status', 1],
     ['a timeout', 'hang', { timeout: 50 }, 'timeout', 2],
     ['a size limit', [200, {}, 'x'.repeat(500)], { maxContentLength: 10 }, 'other', 1],
     ['a redirect loop', [302, { location: '/' }], {}, 'other', 1],
@@ -37,6 +44,25 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
       install(api, { retries: 1, ...policy });
       expect(await kindAndAttempts(api.get('/', config))).toEqual([kind, attempts]);
     }
+  });
+
+  test.each([
+    ['is not the gzip it claims to be', { 'content-encoding': 'gzip' }, {}],
+    ['is over the size limit', {}, { maxContentLength: 20 }],
+  ])('a 503 whose page %s is a 503', async (_, headers, config) => {
+    const page = [503, { 'retry-after': '3', ...headers }, 'We will be back in a moment.'];
+    const { api } = await serve([page, 200], using(adapter));
+    install(api);
+    expect((await api.get('/', config)).config.retryState.history).toMatchObject([
+      { kind: 'status', status: 503, delay: 3000 },
+    ]);
+  });
+
+  test('a strict parser does not hide that the body was cut', async () => {
+    const transformResponse = [(text) => JSON.parse(text)];
+    const { api } = await serve(['cut', 200], { ...using(adapter), transformResponse });
+    install(api);
+    expect((await api.get('/')).config.retryState.history).toMatchObject([{ kind: 'network' }]);
   });
 
   test('a refusal', async () => {
@@ -64,8 +90,44 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
   });
 });
 
+const DENO = 'error sending request for url (https://127.0.0.1/certificates): client error';
+const viaFetch = (message, code?) => ({ code: 'ERR_NETWORK', cause: { code, message } });
+const tunnel = (ending) => ({
+  code: 'ECONNRESET',
+  message: `tunneling socket could not be established, ${ending}`,
+});
+
+// What no loopback server can make this Node throw.
 test.each([
   [{ code: 'ENOTFOUND' }, 'connect'],
+  [{ code: 'EBUSY', syscall: 'getaddrinfo' }, 'connect'],
+  [{ code: 'EAGAIN', syscall: 'connect' }, 'connect'],
+  [{ code: 'EBUSY', syscall: 'open' }, 'other'],
+  [{ code: 'EAGAIN', syscall: 'read' }, 'other'],
+  [{ code: 'EBADNAME', syscall: 'queryA' }, 'other'],
+  [{ code: 'Z_BUF_ERROR', message: 'unexpected end of file' }, 'network'],
+  [{ code: 'EPROTO', message: 'write EPROTO SSL routines::sslv3 alert bad record mac' }, 'network'],
+  [tunnel('statusCode=502'), 'network'],
+  [tunnel('statusCode=407'), 'other'],
+  [viaFetch('SOCKS5 connection failed', 'UND_ERR_SOCKS5_REPLY_4'), 'connect'],
+  [viaFetch('Authentication failed', 'UND_ERR_SOCKS5_AUTH_FAILED'), 'other'],
+  [viaFetch('HTTP/2: stream closed before the response was complete', 'UND_ERR_INFO'), 'network'],
+  [viaFetch('Unable to connect.', 'ConnectionRefused'), 'connect'],
+  [viaFetch(`${DENO} (Connect): dns error: failed to lookup address information`), 'connect'],
+  [viaFetch(`${DENO} (SendRequest): connection closed before message completed`), 'network'],
+  [viaFetch(`${DENO} (Connect): invalid peer certificate: Expired`), 'other'],
+  [viaFetch("cannot decrypt peer's message"), 'network'],
+  [viaFetch('stream error received: stream no longer needed'), 'network'],
+  [{ message: 'Gzip compressed stream ended prematurely.' }, 'network'],
+  [{ message: 'The Internet connection appears to be offline.' }, 'network'],
+  [{ message: 'The request timed out.' }, 'timeout'],
+  [{ message: 'Failed to fetch', cause: Response.error() }, 'network'],
+  [{ message: 'fetch failed', cause: { code: 'CERT_HAS_EXPIRED' } }, 'other'],
+  // undici gives no reason for a proxy's 407.
+  [viaFetch(''), 'other'],
+  [{ message: 'networkError is not defined' }, 'other'],
+  [{ message: 'Unexpected token E in "ECONNRESET"' }, 'other'],
+  [{ message: 'Socket closed' }, 'other'],
   [{ code: 'ERR_NETWORK', message: 'Network Error', response: { status: 0 } }, 'network'],
   [{ code: 'ERR_NETWORK', cause: new TypeError('Load failed') }, 'network'],
   [{ code: 'ERR_NETWORK', cause: { code: 'UND_ERR_HEADERS_TIMEOUT' } }, 'timeout'],
@@ -115,5 +177,15 @@ if (!axios.VERSION.startsWith('0')) {
     install(api);
     const { data, config } = await api.get('/');
     expect([data, config.transformResponse]).toEqual([{ status: 200 }, transformResponse]);
+  });
+}
+
+if (isLatestAxios) {
+  test("the fetch adapter still uses the app's own fetch, and the config still shows it", async () => {
+    const env = { fetch: jest.fn(fetch) };
+    const { api } = await serve([503, 200], { adapter: 'fetch', env });
+    install(api);
+    expect((await api.get('/')).config.env.fetch).toBe(env.fetch);
+    expect(env.fetch).toHaveBeenCalledTimes(2);
   });
 }

@@ -17,6 +17,7 @@ import { send } from './request/send.js';
 import { hasOwnSignalTimedOut, isRequestCanceled } from './request/signals.js';
 import { classify, endOf } from './response/classify.js';
 import { decode } from './response/decode.js';
+import { rejectCutBody } from './response/incomplete.js';
 import type { RequestConfig } from './types.js';
 
 /** What is known about one attempt. The steps of `runAttempt` fill it in. */
@@ -30,7 +31,7 @@ export class Attempt {
   response: AxiosResponse | undefined = undefined;
   /** The response's headers before `transformResponse` could rename them. */
   rawHeaders: object | undefined = undefined;
-  /** What the attempt threw, before any response interceptor. */
+  /** What the attempt threw first. `transformResponse` may then throw on that error's response. */
   error: unknown = undefined;
   /** Set once the attempt is given up. It then reports no more progress. */
   isDiscarded = false;
@@ -84,13 +85,15 @@ export async function runAttempt(
     idempotencyKey.keep(attempt.config);
 
     raw = await send(attempt, axios).then(fulfilledWith, rejectedWith);
+    raw = rejectCutBody(raw, attempt.config);
+    if (raw.rejected) attempt.error = raw.value;
     decode(attempt, raw);
   } catch (error) {
     raw = rejectedWith(error);
   }
 
   attempt.method ??= attempt.config.method;
-  if (raw.rejected) attempt.error = raw.value;
+  if (raw.rejected) attempt.error ??= raw.value;
   let outcome = classify(attempt, raw);
   // A signal that was made for this attempt has been running since the attempt began.
   const timedOutSince = hasOwnSignalTimedOut(attempt) ? call.state.elapsed : undefined;

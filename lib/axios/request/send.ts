@@ -6,6 +6,7 @@ import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
 import { field, ignore, isFunction, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import type { AxiosAccess, Dispatch } from '../axios-hook.js';
+import { keepFetchResponse } from '../response/fetch-response.js';
 import { responseStream } from '../streams.js';
 import type { RequestConfig } from '../types.js';
 import { shallowCopy } from './copy-config.js';
@@ -70,6 +71,7 @@ async function callAdapter(
   const forAdapter = configForAdapter(attempt, signal);
   const forAxios = shallowCopy(forAdapter);
   forAxios.transformRequest = forAxios.transformResponse = [];
+  keepFetchResponse(forAxios);
   if (isFunction(config.adapter)) {
     // The user's own adapter sees the transforms, as it would without us.
     const adapter = config.adapter as AxiosAdapter;

@@ -14,9 +14,11 @@ import { retryAfterHeader } from '../../http/retry-after.js';
 import { TRANSIENT_STATUSES, listsStatus } from '../../http/statuses.js';
 import type { Attempt } from '../attempt.js';
 import { copyHeaders } from '../request/headers.js';
+import { takesKey } from '../request/idempotency.js';
 import { hasOwnSignalTimedOut } from '../request/signals.js';
 import { abortError, withConfig } from './errors.js';
 import { kindOfError, responseOf } from './failures.js';
+import { responseBefore } from './incomplete.js';
 
 /** Says how an attempt went, from its response or error before any interceptor has seen it. */
 export function classify(attempt: Attempt, raw: Settled): Outcome {
@@ -53,10 +55,15 @@ function classifyCancellation(attempt: Attempt, error: unknown): Outcome {
 function classifyAnswer(attempt: Attempt, { rejected, value }: Settled): Outcome {
   const { config } = attempt;
   const { policy } = attempt.call;
-  const response = attempt.response ?? (rejected ? responseOf(value) : undefined);
+  if (rejected) attempt.response ??= responseOf(value) ?? listedResponseBefore(value, attempt);
+  const { response } = attempt;
   const status = response?.status;
-  const isListedStatus = !!status && listsStatus(policy.statusForcelist, status);
-  const kind = rejected ? kindOfError(value, status) : isListedStatus ? 'status' : undefined;
+  const isListedStatus = isListed(status, attempt);
+  const kind = rejected
+    ? kindOfError(attempt.error, status)
+    : isListedStatus
+      ? 'status'
+      : undefined;
 
   const details: AttemptDetails = { config, response, kind };
   if (rejected) details.error = value;
@@ -66,6 +73,20 @@ function classifyAnswer(attempt: Attempt, { rejected, value }: Settled): Outcome
   const isRetryable =
     kind === 'status' ? isListedStatus : policy.errorKinds.some((entry) => entry === kind);
   return { rejected, value, details, status, isRetryable, hasResult: !kind };
+}
+
+/** Whether the status is one to retry. */
+function isListed(status: number | undefined, { call, method }: Attempt): boolean {
+  const { policy, state } = call;
+  // A server answers 409 while it is still working on an earlier attempt with the same key.
+  if (status === 409 && state.attempt > 1 && takesKey(method, policy)) return true;
+  return !!status && listsStatus(policy.statusForcelist, status);
+}
+
+/** A listed status counts even if its body could not be read. */
+function listedResponseBefore(error: unknown, attempt: Attempt): AxiosResponse | undefined {
+  const response = responseBefore(error, attempt.config);
+  return isListed(response?.status, attempt) ? response : undefined;
 }
 
 function waitAskedBy(response: AxiosResponse, { call, rawHeaders }: Attempt): number | undefined {
@@ -88,7 +109,7 @@ export function endOf({ details: { kind, retryAfter }, status, isRetryable }: Ou
  * Whether the server seems to be in trouble. Plugins are shared between calls, so this does not
  * follow a call that retries a 404 on purpose, or one that chooses not to retry a 503.
  */
-function isTransient(kind: FailureKind | undefined, status = 0, isListed = false): boolean {
+function isTransient(kind: FailureKind | undefined, status = 0, isRetried = false): boolean {
   if (kind !== 'status') return kind === 'connect' || kind === 'network' || kind === 'timeout';
-  return listsStatus(TRANSIENT_STATUSES, status) || (isListed && status >= 500);
+  return listsStatus(TRANSIENT_STATUSES, status) || (isRetried && status >= 500);
 }

@@ -1,9 +1,11 @@
 // What axios's adapters throw, and what it means.
 import type { AxiosResponse } from 'axios';
 import type { FailureKind } from '../../core/types.js';
-import { field, hasMethod, type Fields } from '../../core/values.js';
-import { failedToConnect, transportKind } from '../../http/error-codes.js';
-import type { RequestConfig } from '../types.js';
+import { field, type Fields } from '../../core/values.js';
+import { transportKind } from '../../http/transport-errors.js';
+
+/** What the http adapter says of a body that was cut short. */
+export const CUT_BODY_MESSAGE = 'stream has been aborted';
 
 /** The error's response. On a network error, 0.27 puts the XHR there, whose status is 0. */
 export function responseOf(error: unknown): AxiosResponse | undefined {
@@ -11,16 +13,20 @@ export function responseOf(error: unknown): AxiosResponse | undefined {
   return field(response, 'status') ? (response as AxiosResponse) : undefined;
 }
 
+/** The kind of an adapter's error. `status` is that of the response, if one had begun. */
 export function kindOfError(error: unknown, status = 0): FailureKind {
   const message = String(field(error, 'message'));
   // XHR reports the browser's own abort (stop button, navigation) with the code of a timeout.
   if (message === 'Request aborted') return 'other';
-  if (message === 'stream has been aborted' || isCutBodyWordedAsLimit(error, message)) {
+  if (message === CUT_BODY_MESSAGE || isCutBodyWordedAsLimit(error, message)) {
     return 'network';
   }
   // A 2xx comes with an error if `validateStatus` refused it, but also if it could not be decoded.
   const isRefused = status >= 300 || (status > 0 && message.includes('status code'));
-  return transportKind(error) ?? (isRefused ? 'status' : 'other');
+  const kind = transportKind(error);
+  // The connection that broke was the one to a proxy, since the request had none yet.
+  if (kind === 'network' && awaitsSocket(nodeRequestOf(error))) return 'connect';
+  return kind ?? (isRefused ? 'status' : 'other');
 }
 
 /** axios up to 1.6 reports a body that was cut short as one that is over `maxContentLength`. */
@@ -32,14 +38,11 @@ function isCutBodyWordedAsLimit(error: unknown, message: string): boolean {
   return limit < 0 || limit === Infinity || (declared <= limit && !mayExpand);
 }
 
-/** Whether the error proves that no server got the request, not even one that redirected it. */
-export function neverLeft(error: unknown, config: RequestConfig): boolean {
-  const request = (field(error, 'request') ?? {}) as Fields;
-  const isFirstHop =
-    // follow-redirects counts its hops, Node's own client follows none, and fetch does not say.
-    request._redirectCount === 0 ||
-    (config.maxRedirects === 0 && hasMethod(request, 'setHeader') && !request._redirectCount) ||
-    request.redirect === 'manual' ||
-    request.redirect === 'error';
-  return isFirstHop && failedToConnect(error);
+/** Node's own request behind an error. follow-redirects wraps that of the latest hop. */
+export function nodeRequestOf(error: unknown): Fields {
+  const request = field(error, 'request');
+  return Object(field(request, '_currentRequest') ?? request) as Fields;
 }
+
+/** Whether Node still holds the request's bytes, because its agent has given it no socket. */
+export const awaitsSocket = ({ socket, outputSize }: Fields) => !socket && !!outputSize;

@@ -1,0 +1,47 @@
+// Looks an error and its causes up in the tables of known errors.
+import type { FailureKind } from '../core/types.js';
+import { field, isObject, type Fields } from '../core/values.js';
+import { KNOWN_ERRORS, UNSENT_ERRORS } from './known-errors.js';
+
+const MOST_CAUSES = 8;
+
+/** The error and its causes, outermost first. msw gives a `Response` as a cause; that is left out. */
+function causesOf(error: unknown): Fields[] {
+  const causes = [];
+  for (let link = error; isObject(link) && causes.length < MOST_CAUSES; link = link.cause) {
+    causes.push(link);
+  }
+  return causes.filter(({ code, message }) => (code ?? message) !== undefined);
+}
+
+/** The line that the tables match, such as `EAGAIN connect connect EAGAIN /run/app.sock`. */
+function describe(error: unknown): string {
+  const { code, syscall, message, options } = Object(error) as Fields;
+  // The errors of the `socks` package have no code, but they carry the proxy's options.
+  const label = code ?? (field(options, 'proxy') && 'SOCKS');
+  return [label, syscall, message].filter((part) => part && typeof part === 'string').join(' ');
+}
+
+/** The kind of a known failure below HTTP, and `undefined` for any other error. */
+export function transportKind(error: unknown): FailureKind | undefined {
+  for (const cause of causesOf(error).filter(isSpecific)) {
+    const line = describe(cause);
+    const row = KNOWN_ERRORS.find(([, pattern]) => pattern.test(line));
+    if (row) return row[0];
+  }
+  return undefined;
+}
+
+/** Node's fetch also calls bad certificates and redirect loops network errors; the cause tells. */
+const isSpecific = ({ code }: Fields, index: number, causes: Fields[]) =>
+  index === causes.length - 1 || (!!code && code !== 'ERR_NETWORK');
+
+/** Whether the error shows that the host it names did not get the request. */
+export function isUnsentError(error: unknown): boolean {
+  return (
+    causesOf(error)
+      // A host with several addresses fails with one error for each.
+      .flatMap((cause) => cause.errors ?? cause)
+      .some((one) => UNSENT_ERRORS.some((pattern) => pattern.test(describe(one))))
+  );
+}
