@@ -43,8 +43,9 @@ export const KNOWN_ERRORS: [FailureKind, RegExp][] = [
   ['network', /^(Z_BUF_ERROR|unexpected end of file$|\w+ compressed stream ended)/],
   // Bun's fetch.
   ['network', /^(ConnectionClosed|Malformed_HTTP_Response|InvalidHTTPResponse)/],
-  // Deno's fetch, over HTTP/1 and HTTP/2.
-  ['network', /^(error reading a body|stream (error received|closed because)|Connection reset)/],
+  // Deno's fetch: a broken connection, with and without TLS, and a broken HTTP/2 stream.
+  ['network', /^(error reading a body|Connection reset|peer closed connection)/],
+  ['network', /^stream (error received|closed because)/],
   // Deno's fetch, unless it names a TLS failure, a head that is too large or a refused login.
   ['network', /^error sending request(?!.*: (invalid peer|received |message head|proxy auth))/],
   // Cloudflare Workers: any lost connection, a dropped TLS handshake and a malformed head.
