@@ -1,0 +1,143 @@
+// Takes over the response body of each attempt of one call, below the response interceptors.
+import type { AxiosResponse } from 'axios';
+import type { RequestConfig, RetryPlugin } from '../axios/types.js';
+import { createAbortController } from '../core/abort-controller.js';
+import { isCancel, type CancelSource } from '../core/cancellation.js';
+import { race } from '../core/race.js';
+import type { Clock } from '../core/types.js';
+import { field, hasMethod, ignore, rethrow } from '../core/values.js';
+import { whenCanceled } from './cancellation.js';
+import { Connection } from './connection.js';
+import { downloadError } from './errors.js';
+import { readHead } from './headers.js';
+import type { ResponseHead } from './rules.js';
+import { discard, isBodyStream, type BodyStream } from './streams.js';
+
+/** A response with a stream for a body, as the adapter gave it. */
+export interface Arrival {
+  response: AxiosResponse<BodyStream>;
+  head: ResponseHead;
+  connection: Connection;
+  /** Whether `validateStatus` accepted it. */
+  isAccepted: boolean;
+  /** The policy's clock. */
+  clock: Clock;
+}
+
+/** Returns the stream that takes the place of the response's own. */
+export type OnArrival = (arrival: Arrival) => BodyStream;
+
+interface Attempt {
+  config: RequestConfig;
+  /** The options that were replaced for sending, with the values that they had. */
+  original: Partial<RequestConfig>;
+  controller: AbortController;
+}
+
+/** The streams that downloads have read or made. A cache may hand one of them out again. */
+const usedStreams = new WeakSet<BodyStream>();
+
+/** Its `beforeSend` and `plugin` go into the `retry` option of one call. */
+export class Attempts {
+  private current?: Attempt;
+
+  constructor(
+    private readonly stallTimeout: number,
+    private readonly onArrival: OnArrival,
+    private readonly signal?: CancelSource,
+  ) {}
+
+  /** Switches off what axios would apply to one connection, where it belongs to the download. */
+  readonly beforeSend = (config: RequestConfig): RequestConfig => {
+    const controller = createAbortController();
+    const changes = {
+      signal: controller.signal,
+      // axios's timeout outlives the headers, and would cut a slow reader or a long download.
+      timeout: 0,
+      maxContentLength: -1,
+      onDownloadProgress: undefined,
+    };
+    const names = Object.keys(changes);
+    const original = Object.fromEntries(names.map((name) => [name, field(config, name)]));
+    this.current = { config, original, controller };
+    return Object.assign(config, changes);
+  };
+
+  readonly plugin: RetryPlugin = {
+    wrap: (send, { clock }) => (this.current ? this.run(this.current, send, clock) : send()),
+  };
+
+  /** Notes that the call has settled, so that a response that comes late is closed. */
+  end(): void {
+    this.current = undefined;
+  }
+
+  private async run<T>(attempt: Attempt, send: () => Promise<T>, clock: Clock): Promise<T> {
+    let response: T;
+    try {
+      response = await this.sendInTime(attempt, send);
+    } catch (error) {
+      // Calls that share a cancel token share its error.
+      if (field(error, 'config') && !isCancel(error)) {
+        Object.assign(error as object, { config: attempt.config });
+      }
+      const refused = field(error, 'response');
+      if (field(refused, 'status')) this.receive(refused as AxiosResponse, attempt, clock, false);
+      throw error;
+    }
+    this.receive(response as AxiosResponse, attempt, clock, true);
+    return response;
+  }
+
+  /** Waits for the headers, within axios's `timeout` or else `stallTimeout`. */
+  private async sendInTime<T>(attempt: Attempt, send: () => Promise<T>): Promise<T> {
+    const { config, original, controller } = attempt;
+    // A request interceptor may have replaced the call's signal with one of its own.
+    const signals = [original.signal, this.signal].filter(Boolean) as CancelSource[];
+    const unlinks = signals.map((signal) =>
+      whenCanceled(signal, () => controller.abort(signal.reason)),
+    );
+    const limit = Number(original.timeout) || this.stallTimeout;
+    try {
+      const sending = send();
+      return await race(sending, limit, () => {
+        controller.abort();
+        // An adapter that ignores signals may yet answer.
+        sending.then((late) => discard(field(late, 'data')), ignore);
+        const message = config.timeoutErrorMessage ?? `timeout of ${limit}ms exceeded`;
+        return rethrow(downloadError('ETIMEDOUT', message, config));
+      });
+    } finally {
+      for (const unlink of unlinks) unlink();
+      // An interceptor may send `error.config` again, so the caller's options go back.
+      Object.assign(config, original);
+    }
+  }
+
+  private receive(
+    response: AxiosResponse<unknown>,
+    attempt: Attempt,
+    clock: Clock,
+    isAccepted: boolean,
+  ): void {
+    const { data } = response;
+    const { config } = attempt;
+    // The adapter may have been given a copy, which still holds our changes.
+    response.config = config;
+    if (hasMethod(response.request, 'getAllResponseHeaders') && isAccepted) {
+      const message = "XMLHttpRequest gives no streams: download needs adapter: 'fetch'";
+      throw downloadError('ERR_NOT_SUPPORT', message, config);
+    }
+    if (!isBodyStream(data)) return;
+    if (usedStreams.has(data)) {
+      const message = 'the response body is a stream that was given out before, as by a cache';
+      throw downloadError('ERR_BAD_RESPONSE', message, config);
+    }
+    const raw = response as AxiosResponse<BodyStream>;
+    const head = readHead(raw);
+    const connection = new Connection(raw, () => attempt.controller.abort());
+    if (attempt !== this.current) return connection.close();
+    raw.data = this.onArrival({ response: raw, head, connection, isAccepted, clock });
+    usedStreams.add(data).add(raw.data);
+  }
+}

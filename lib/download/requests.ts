@@ -1,0 +1,106 @@
+// The calls that a download makes through the instance: the first, and each continuation.
+import type { AxiosRequestConfig } from 'axios';
+import type { Instance, RetryPolicy } from '../axios/types.js';
+import { field, ignore, isFunction, isRecord, type Fields } from '../core/values.js';
+import { Attempts, type OnArrival } from './attempts.js';
+import { setsHeader, withHeaders } from './headers.js';
+import { continuationHeaders, type Plan } from './rules.js';
+
+/** Builds every call of one download from the caller's URL and config. */
+export class Requests {
+  private readonly config: Fields;
+
+  constructor(
+    private readonly instance: Instance,
+    url: string,
+    config: AxiosRequestConfig,
+    private readonly stallTimeout: number,
+  ) {
+    const setsEncoding = [config.headers, instance.defaults.headers].some((headers) =>
+      setsHeader(headers, 'accept-encoding'),
+    );
+    this.config = {
+      ...config,
+      url,
+      method: 'get',
+      responseType: 'stream',
+      params: copyParams(config.params),
+      headers: withHeaders(config.headers, setsEncoding ? {} : { 'Accept-Encoding': 'identity' }),
+      // For axios-cache-interceptor: a stream can be read once, so it must not be stored or shared.
+      cache: false,
+    };
+    // The default list starts with XMLHttpRequest, which gives no streams.
+    const adapters = this.option('adapter');
+    if (Array.isArray(adapters) && adapters.includes('fetch')) {
+      this.config.adapter = adapters.filter((adapter) => adapter !== 'xhr');
+    }
+  }
+
+  /** An option from the caller's config, or else from the instance's defaults. */
+  option(name: string): unknown {
+    const own = this.config[name];
+    return own === undefined ? field(this.instance.defaults, name) : own;
+  }
+
+  /** Makes the first call. Resolves with what the interceptors make of its response. */
+  sendFirst(onArrival: OnArrival): Promise<unknown> {
+    return this.send({}, new Attempts(this.stallTimeout, onArrival));
+  }
+
+  /** Makes a call for the bytes from `position` on. */
+  sendRest(plan: Plan, position: number, signal: AbortSignal, onArrival: OnArrival) {
+    const accepts = this.option('validateStatus');
+    const changes: Fields = {
+      signal,
+      headers: withHeaders(this.config.headers, {
+        // Only an unencoded response is continued, so the rest must be unencoded too.
+        'Accept-Encoding': 'identity',
+        ...continuationHeaders(plan, position),
+      }),
+      validateStatus: (status: number) =>
+        [200, 206, 416].includes(status) || !isFunction(accepts) || accepts(status),
+    };
+    if (plan.inBrowser) {
+      // Without `If-Range`, the browser's cache would piece an answer together by itself.
+      changes.fetchOptions = { ...(this.config.fetchOptions as object), cache: 'no-store' };
+    }
+    return this.send(changes, new Attempts(this.stallTimeout, onArrival, signal));
+  }
+
+  private async send(changes: Fields, attempts: Attempts): Promise<unknown> {
+    try {
+      const retry = this.policyWith(attempts);
+      return await this.instance.request({ ...this.config, ...changes, retry });
+    } finally {
+      attempts.end();
+    }
+  }
+
+  /** The caller's `retry`, as a policy that also holds our hooks. */
+  private policyWith({ beforeSend, plugin }: Attempts): unknown {
+    const own = this.config.retry;
+    let policy: RetryPolicy & Fields;
+    if (isRecord(own)) policy = own;
+    else if (typeof own === 'number') policy = { retries: own };
+    // Any policy on a request would undo a `false` in the defaults.
+    else if (this.option('retry') === false) policy = { retries: 0 };
+    else if (own === undefined || own === true) policy = {};
+    // installRetry has the words for what is wrong with it.
+    else return own;
+    return {
+      ...policy,
+      beforeSend: [policy.beforeSend ?? [], beforeSend].flat(),
+      plugins: [policy.plugins ?? [], plugin].flat(),
+      // A fallback's data is no part of the resource.
+      fallback: ignore,
+    };
+  }
+}
+
+/** The caller may reuse the object for another request while this download is still going on. */
+function copyParams(params: unknown): unknown {
+  if (params instanceof URLSearchParams) return new URLSearchParams(params);
+  return field(field(params, 'constructor'), 'name') === 'Object'
+    ? { ...(params as object) }
+    : params;
+}

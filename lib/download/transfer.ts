@@ -1,0 +1,184 @@
+// The loop of a download: read one response, and ask for the rest if it stopped early.
+import type { RequestConfig } from '../axios/types.js';
+import { createAbortController } from '../core/abort-controller.js';
+import { isCancel, type CancelSource } from '../core/cancellation.js';
+import { field } from '../core/values.js';
+import type { Arrival } from './attempts.js';
+import { canceledError, whenCanceled } from './cancellation.js';
+import type { Connection } from './connection.js';
+import { downloadError, endedEarly, resumeFailed } from './errors.js';
+import { declareRange, readHeader } from './headers.js';
+import { Position } from './position.js';
+import { Progress } from './progress.js';
+import type { Requests } from './requests.js';
+import { isWholeBody, judgeAnswer, planDownload, startsLate } from './rules.js';
+import type { Part, Plan, ResponseHead } from './rules.js';
+import { createOutput, discard, emptyStream, type BodyStream } from './streams.js';
+
+/** The wait after a connection that brought nothing, in ms. It doubles up to the longest. */
+const FIRST_WAIT = 200;
+const LONGEST_WAIT = 30_000;
+
+/** How long a response may take to end after its last byte, in ms. A proper end saves the socket. */
+const END_TIMEOUT = 250;
+
+/** What every response of one download shares. */
+export interface Download {
+  requests: Requests;
+  stallTimeout: number;
+  maxResumes: number;
+}
+
+/** Gives the bytes of a response, and of its continuations, as one stream. */
+export class Transfer {
+  readonly stream: BodyStream;
+  private plan: Plan;
+  private part: Part;
+  private connection: Connection;
+  private readonly position: Position;
+  private readonly config: RequestConfig;
+  private readonly progress?: Progress;
+  private readonly controller = createAbortController();
+  private readonly unwatch: (() => void)[] = [];
+
+  constructor(
+    private readonly first: Arrival,
+    private readonly download: Download,
+  ) {
+    const { response, head, connection, isAccepted } = first;
+    const { config } = response;
+    const { plan, part } = planDownload(head, readHeader(config.headers, 'range'));
+    if (plan.start !== part.start || plan.end !== part.end) declareRange(response, plan);
+    this.plan = plan;
+    this.part = part;
+    this.connection = connection;
+    this.position = new Position(plan.start);
+    this.config = config;
+    if (config.onDownloadProgress && isAccepted) {
+      this.progress = new Progress(config.onDownloadProgress);
+    }
+
+    const chunks = this.run();
+    const output = createOutput(response.data, {
+      read: async () => (await chunks.next()).value,
+      close: () => this.close(),
+    });
+    this.stream = output.stream;
+    const sources = [download.requests.option('signal'), config.cancelToken];
+    for (const source of sources.filter(Boolean) as CancelSource[]) {
+      const cancel = () => {
+        output.fail(canceledError(source, config));
+        this.close();
+      };
+      // Not at once: axios 0.27 crashes if a request ends while its token is calling listeners.
+      this.unwatch.push(whenCanceled(source, () => void Promise.resolve().then(cancel)));
+    }
+  }
+
+  /** Ends the request or the wait that is under way. */
+  close(): void {
+    this.controller.abort();
+    this.connection.close();
+    for (const unwatch of this.unwatch.splice(0)) unwatch();
+    this.progress?.finish();
+  }
+
+  private async *run(): AsyncGenerator<Uint8Array, undefined> {
+    const { position, controller } = this;
+    let wait = 0;
+    // The continuations since the last new byte.
+    let resumes = 0;
+    try {
+      if (this.part.start > position.next) throw resumeFailed(startsLate(this.part), this.config);
+      for (;;) {
+        const before = position.next;
+        if (yield* this.readPart()) return;
+        const error = this.connection.error ?? endedEarly(this.config);
+        if (!this.plan.validator || isCancel(error) || controller.signal.aborted) throw error;
+
+        const hasAdvanced = position.next > before;
+        if (hasAdvanced) resumes = 0;
+        if (resumes >= this.download.maxResumes) {
+          throw resumeFailed(`maxResumes (${resumes}) was reached`, this.config, error);
+        }
+        wait = hasAdvanced ? 0 : Math.min(wait * 2 || FIRST_WAIT, LONGEST_WAIT);
+        if (wait > 0) await this.first.clock.sleep(wait, controller.signal);
+        resumes += 1;
+
+        const verdict = judgeAnswer(this.plan, position.next, await this.requestRest(error));
+        if (verdict.kind === 'finished') return;
+        if (verdict.kind === 'unfit') throw resumeFailed(verdict.reason, this.config, error);
+        this.plan = verdict.plan;
+        this.part = verdict.part;
+      }
+    } finally {
+      this.close();
+    }
+  }
+
+  /** Gives the new bytes of the current response. Returns whether the download is finished. */
+  private async *readPart(): AsyncGenerator<Uint8Array, boolean> {
+    const { plan, part, connection, position } = this;
+    const { end = Infinity } = plan;
+    const { stallTimeout } = this.download;
+    let reached = part.start;
+    if (plan.end !== undefined) this.checkLength(plan.end);
+    for (;;) {
+      const limit = position.next < end ? stallTimeout : Math.min(stallTimeout, END_TIMEOUT);
+      const chunk = await connection.read(limit);
+      if (!chunk) break;
+      if (reached + chunk.length > (part.end ?? Infinity)) {
+        throw resumeFailed('the server sent more bytes than it declared', this.config);
+      }
+      const fresh = position.advance(chunk, reached, end);
+      if (!fresh) throw resumeFailed('the bytes differ from those sent before', this.config);
+      reached += chunk.length;
+      if (fresh.length > 0) {
+        this.checkLength(position.next);
+        const size = plan.end ?? plan.total;
+        this.progress?.update(position.next - plan.start, size && size - plan.start);
+        yield fresh;
+      }
+      // The server is sending more than the caller's range.
+      if (reached > end) return true;
+    }
+    if (plan.end !== undefined) return position.next === plan.end;
+    return !connection.error && reached === position.next && isWholeBody(part, reached);
+  }
+
+  /** Throws if the stream, on reaching `end`, would be over `maxContentLength`. */
+  private checkLength(end: number): void {
+    const limit = this.config.maxContentLength ?? -1;
+    if (limit < 0 || end - this.plan.start <= limit) return;
+    const message = `maxContentLength size of ${limit} exceeded`;
+    throw downloadError('ERR_BAD_RESPONSE', message, this.config);
+  }
+
+  /** Makes a continuation, whose response becomes the current one. `cause` broke the last one. */
+  private async requestRest(cause: unknown): Promise<ResponseHead> {
+    const { requests } = this.download;
+    const { signal } = this.controller;
+    let head: ResponseHead | undefined;
+    let shown: BodyStream | undefined;
+    const onArrival = (arrival: Arrival) => {
+      discard(shown);
+      this.connection.close();
+      ({ connection: this.connection, head } = arrival);
+      if (signal.aborted) this.connection.close();
+      // Interceptors may read an error page, but the bytes of the resource belong to this stream.
+      return (shown =
+        head.status < 300
+          ? emptyStream(arrival.response.data)
+          : new Transfer({ ...arrival, isAccepted: false }, this.download).stream);
+    };
+
+    try {
+      const result = await requests.sendRest(this.plan, this.position.next, signal, onArrival);
+      for (const stream of [result, field(result, 'data')]) discard(stream);
+    } finally {
+      discard(shown);
+    }
+    if (head) return head;
+    throw resumeFailed('no response stream came through the instance', this.config, cause);
+  }
+}
