@@ -1,69 +1,7 @@
-import { existsSync } from 'node:fs';
-import path from 'node:path';
-import { buildSync } from 'esbuild';
-import { chromium } from 'playwright-core';
-import { ROOT } from '../support/programs.js';
-import { serve } from '../support/server.js';
-
-const PAGE_SCRIPT = `
-  import axios from 'axios';
-  import { installRetry } from 'axios-retry-policy';
-  import { virtualClock } from 'axios-retry-policy/testing';
-  Object.assign(globalThis, { axios, installRetry, virtualClock });
-`;
-
-let browser, page, script;
-
-beforeAll(async () => {
-  const onPath = process.env.PATH.split(path.delimiter).map((folder) =>
-    path.join(folder, 'chromium'),
-  );
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!executablePath) throw new Error('Put chromium on PATH, or its location in CHROMIUM.');
-  browser = await chromium.launch({
-    executablePath,
-    args: [
-      '--disable-gpu',
-      '--disable-quic',
-      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-    ],
-  });
-  const stdin = { contents: PAGE_SCRIPT, resolveDir: ROOT };
-  script = buildSync({ stdin, bundle: true, write: false }).outputFiles[0].text;
-});
-afterAll(() => browser?.close());
-
-beforeEach(async () => {
-  const { url } = await serve([[200, { 'content-type': 'text/html' }, '<!doctype html>']]);
-  page = await browser.newPage();
-  await page.goto(url);
-  await page.addScriptTag({ content: script });
-});
-afterEach(() => page.close());
-
-/** A server on another origin than the page. No connection is reused, or Chromium would itself resend. */
-async function serveAcrossOrigins(steps) {
-  const served = await serve(steps);
-  const [listener] = served.server.listeners('request');
-  served.server.removeAllListeners('request').on('request', (request, response) => {
-    for (const name of ['origin', 'methods', 'headers'])
-      response.setHeader(`access-control-allow-${name}`, '*');
-    response.setHeader('connection', 'close');
-    if (request.method === 'OPTIONS') response.end();
-    else listener(request, response);
-  });
-  return served;
-}
+import { runInPage, serveAcrossOrigins } from '../support/browser.js';
 
 describe.each(['xhr', 'fetch'])('on the %s adapter', (adapter) => {
-  /** Runs `send(api, clock)` in the page, on an instance for `baseURL`. */
-  const inPage = (baseURL, send) =>
-    page.evaluate(`{
-      const api = axios.create(${JSON.stringify({ baseURL, adapter })});
-      const clock = virtualClock();
-      installRetry(api, { clock, wait: 100 });
-      (${send})(api, clock);
-    }`);
+  const inPage = (baseURL, send) => runInPage({ baseURL, adapter }, send);
 
   test.each([
     ['a 503', 503, 'status'],

@@ -20,3 +20,14 @@ export const payloadOf = (id) => ({ id, text: 'abcdefgh'.repeat(1 + (id % 200)) 
 
 export const bodyOf = (seed, id) =>
   kindOf(seed, id).endsWith('get') ? '' : JSON.stringify(payloadOf(id));
+
+const UNSETTLED_AFTER = 30_000;
+
+/** How a call ended, or 'unsettled' if it takes too long. */
+export function orUnsettled(ending) {
+  let timer;
+  const late = new Promise(
+    (resolve) => (timer = setTimeout(resolve, UNSETTLED_AFTER, 'unsettled')),
+  );
+  return Promise.race([ending, late]).finally(() => clearTimeout(timer));
+}

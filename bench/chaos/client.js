@@ -5,10 +5,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { isRetryableError } from 'axios-retry';
 import { OURS, client } from '../support/subjects.js';
 import { runCalls } from '../support/tools.js';
-import { bodyOf, kindOf, payloadOf } from './calls.js';
+import { bodyOf, kindOf, orUnsettled, payloadOf } from './calls.js';
 
 const CALLS_AT_ONCE = 200;
-const UNSETTLED_AFTER = 30_000;
 
 const { subject, baseURL, calls, seed } = JSON.parse(process.argv[2]);
 const defaults = {
@@ -47,14 +46,11 @@ const SENDERS = {
 
 const endings = [];
 await runCalls(calls, CALLS_AT_ONCE, async (id) => {
-  let timer;
-  endings[id] = await Promise.race([
+  endings[id] = await orUnsettled(
     SENDERS[kindOf(seed, id)](id).then(
       (data) => (isDeepStrictEqual(data, payloadOf(id)) ? 'right' : 'wrong'),
       () => 'failed',
     ),
-    new Promise((resolve) => (timer = setTimeout(resolve, UNSETTLED_AFTER, 'unsettled'))),
-  ]);
-  clearTimeout(timer);
+  );
 });
 console.log(JSON.stringify(endings));

@@ -6,8 +6,15 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-// nginx must not resend anything itself, or hide a truncated body by buffering it.
-const configOf = (port, backendPort) => `
+/** nginx must not resend anything itself, or hide a truncated body by buffering it. */
+export const proxyTo = (backendPort) => `
+      limit_req zone=all burst=100 nodelay;
+      add_header Retry-After $retry_after always;
+      proxy_pass http://127.0.0.1:${backendPort};
+      proxy_next_upstream off;
+      proxy_buffering off;`;
+
+const configOf = (port, location) => `
 daemon off;
 master_process off;
 pid nginx.pid;
@@ -20,13 +27,7 @@ http {
   map $status $retry_after { 429 1; default ""; }
   server {
     listen 127.0.0.1:${port} backlog=2048;
-    location / {
-      limit_req zone=all burst=100 nodelay;
-      add_header Retry-After $retry_after always;
-      proxy_pass http://127.0.0.1:${backendPort};
-      proxy_next_upstream off;
-      proxy_buffering off;
-    }
+    location / { ${location} }
   }
 }`;
 
@@ -46,10 +47,11 @@ async function isListening(port) {
   );
 }
 
-export async function startNginx(backendPort) {
+/** Starts nginx with these directives for every path. It serves files from `folder`/html. */
+export async function startNginx(location = '') {
   const folder = mkdtempSync(path.join(tmpdir(), 'chaos-nginx-'));
   const port = await freePort();
-  writeFileSync(path.join(folder, 'nginx.conf'), configOf(port, backendPort));
+  writeFileSync(path.join(folder, 'nginx.conf'), configOf(port, location));
   const env = { PATH: `${process.env.PATH}${path.delimiter}/usr/sbin` };
   const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], {
     env,
@@ -66,5 +68,5 @@ export async function startNginx(backendPort) {
     await exited;
     rmSync(folder, { recursive: true });
   }
-  return { url: `http://127.0.0.1:${port}`, stop };
+  return { url: `http://127.0.0.1:${port}`, port, folder, stop };
 }

@@ -9,11 +9,12 @@ import { OURS, PLUGINS } from '../support/subjects.js';
 import { printTable } from '../support/tools.js';
 import { startBackend } from './backend.js';
 import { kindOf } from './calls.js';
-import { startNginx } from './nginx.js';
+import { auditDownloads, withFailingFileServer } from './downloads.js';
+import { proxyTo, startNginx } from './nginx.js';
 
-const CLIENT = fileURLToPath(new URL('client.js', import.meta.url));
 const LONGEST_RUN = 600_000;
 const EXIT_WITHIN = 3000;
+const CALLS_PER_DOWNLOAD = 40;
 
 const { values } = parseArgs({
   options: {
@@ -27,8 +28,8 @@ const [calls, seed] = ['calls', 'seed'].map((name) => {
   return Number(values[name]);
 });
 
-async function runClient(subject, baseURL) {
-  const args = [CLIENT, JSON.stringify({ subject, baseURL, calls, seed })];
+async function runClient(program, options) {
+  const args = [fileURLToPath(new URL(program, import.meta.url)), JSON.stringify(options)];
   const child = spawn(process.execPath, args, {
     stdio: ['ignore', 'pipe', 'inherit'],
     timeout: LONGEST_RUN,
@@ -38,7 +39,7 @@ async function runClient(subject, baseURL) {
     once(createInterface(child.stdout), 'line'),
     closed.then(() => []),
   ]);
-  if (!line) throw new Error(`the client of ${subject} ended without a result`);
+  if (!line) throw new Error(`${program} of ${options.subject} ended without a result`);
   const code = await Promise.race([closed, sleep(EXIT_WITHIN, 'still running', { ref: false })]);
   child.kill();
   return { endings: JSON.parse(line), hasExited: code === 0 };
@@ -48,8 +49,9 @@ async function runSubject(subject) {
   const backend = await startBackend(seed);
   let nginx;
   try {
-    nginx = await startNginx(backend.port);
-    return audit(await runClient(subject, nginx.url), backend.ledger);
+    nginx = await startNginx(proxyTo(backend.port));
+    const options = { subject, baseURL: nginx.url, calls, seed };
+    return audit(await runClient('client.js', options), backend.ledger);
   } finally {
     await nginx?.stop();
     await backend.stop();
@@ -96,6 +98,17 @@ const rows = Object.keys(columns[0]).map((name) => [
 ]);
 printTable(`Chaos: ${calls} calls, seed ${seed}`, ['Count', ...subjects], rows);
 
+const count = Math.max(20, Math.round(calls / CALLS_PER_DOWNLOAD));
+const downloads = await withFailingFileServer(seed, async (baseURL, ledger) =>
+  auditDownloads(await runClient('download-client.js', { subject: OURS, baseURL, count }), ledger),
+);
+printTable(
+  `Chaos: ${count} downloads, seed ${seed}`,
+  ['Count', OURS],
+  Object.entries({ ...downloads.faults, ...downloads.totals }),
+);
+
 // Sending nothing would break no promise either.
 const hasWorked = columns[0]['Calls that resolved with the right data'] > calls * 0.8;
-if (!hasWorked || Object.values(results[0].faults).some(Boolean)) process.exitCode = 1;
+const hasFaults = [results[0], downloads].some(({ faults }) => Object.values(faults).some(Boolean));
+if (!hasWorked || hasFaults) process.exitCode = 1;
