@@ -1,6 +1,9 @@
 // Sends real requests to a flaky loopback server and prints what happens.
+import { buffer } from 'node:stream/consumers';
 import axios from 'axios';
 import { installRetry } from 'axios-retry-policy';
+import { download } from 'axios-retry-policy/download';
+import { startFileServer } from './support/file-server.js';
 import { reply, startServer } from './support/server.js';
 
 const started = performance.now();
@@ -43,4 +46,14 @@ await show('A 429 is waited out', () => api.get('/search'));
 await show('A dropped connection is retried', () => api.get('/profile'));
 await show('A POST is left alone: the server may have acted on it', () =>
   api.post('/payments', { amount: 5 }),
+);
+
+console.log('\nA download goes on where its connection broke');
+const file = Buffer.alloc(300_000, 'backup');
+const fileURL = await startFileServer(file, 120_000, (start, end) =>
+  log(`server  GET /backup from byte ${start} -> ${end < file.length ? 'breaks off' : 'the rest'}`),
+);
+const bytes = await buffer((await download(api, `${fileURL}/backup`)).data);
+log(
+  `client  got ${bytes.length} bytes, ${bytes.equals(file) ? 'all' : 'not all'} as they should be`,
 );

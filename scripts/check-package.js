@@ -11,21 +11,32 @@ const scratch = mkdtempSync(path.join(tmpdir(), 'axios-retry-policy-'));
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: 'inherit' });
 const tool = (name) => path.join(root, 'node_modules/.bin', name);
 
-const RETRY_ONCE = `
-  const statuses = [503, 200];
-  const server = http.createServer((_, response) => response.writeHead(statuses.shift()).end());
+const RETRY_AND_RESUME = `
+  const answers = [
+    (response) => response.writeHead(503).end(),
+    (response) => response.end(),
+    (response) => {
+      response.writeHead(200, { etag: '"1"', 'content-length': 4 });
+      response.write('ab', () => response.socket.end());
+    },
+    (response) => response.writeHead(206, { etag: '"1"', 'content-range': 'bytes 2-3/4' }).end('cd'),
+  ];
+  const server = http.createServer((_, response) => answers.shift()(response));
   server.listen(0, '127.0.0.1', async () => {
     const api = axios.create({ baseURL: 'http://127.0.0.1:' + server.address().port, proxy: false });
     installRetry(api, definePolicy(parsePolicy({ retries: 1 }), { clock: virtualClock() }));
     console.log((await api.get('/')).config.retryState.attempt);
+    console.log(await text((await download(api, '/')).data));
     server.close().closeAllConnections();
   });
 `;
 const IMPORTS = {
   http: 'node:http',
+  '{ text }': 'node:stream/consumers',
   axios: 'axios',
   '{ definePolicy, installRetry }': 'axios-retry-policy',
   '{ parsePolicy }': 'axios-retry-policy/config',
+  '{ download }': 'axios-retry-policy/download',
   '{ virtualClock }': 'axios-retry-policy/testing',
 };
 const SYNTAXES = {
@@ -41,9 +52,9 @@ function checkInstalled(name, source, axios) {
 
   for (const [extension, importLine] of Object.entries(SYNTAXES)) {
     const file = path.join(app, `app.${extension}`);
-    writeFileSync(file, Object.entries(IMPORTS).map(importLine).join('\n') + RETRY_ONCE);
-    const attempts = execFileSync(process.execPath, [file], { encoding: 'utf8', timeout: 20_000 });
-    assert.equal(attempts.trim(), '2', `${name} under ${extension}`);
+    writeFileSync(file, Object.entries(IMPORTS).map(importLine).join('\n') + RETRY_AND_RESUME);
+    const output = execFileSync(process.execPath, [file], { encoding: 'utf8', timeout: 20_000 });
+    assert.equal(output, '2\nabcd\n', `${name} under ${extension}`);
   }
 
   // axios 0.27 declares an ES default export in a CommonJS file, which only CommonJS code can use.
@@ -69,7 +80,9 @@ function checkInstalled(name, source, axios) {
       resolution,
     );
   }
-  console.log(`${name} with ${axios}: retries under import and require, and its types hold`);
+  console.log(
+    `${name} with ${axios}: retries and resumes under import and require, and its types hold`,
+  );
 }
 
 try {

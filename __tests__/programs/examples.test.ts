@@ -3,7 +3,7 @@ import { runProgram } from '../support/programs.js';
 test.each([
   [
     'demo.js',
-    /200 on attempt 3[^]*after waiting 1000 ms[^]*drops the connection[^]*200 on attempt 2[^]*method-not-allowed/,
+    /200 on attempt 3[^]*after waiting 1000 ms[^]*drops the connection[^]*200 on attempt 2[^]*method-not-allowed[^]*breaks off[^]*300000 bytes, all as/,
   ],
   [
     'company-preset/services.js',
@@ -13,6 +13,7 @@ test.each([
   ['polling.js', /done after 4 polls/],
   ['failover.js', /answered by the standby/],
   ['upload.js', /(the whole file\n.*){2}201/],
+  ['download.js', /^\d\d?% of 4 MB\n[^]*100% of 4 MB\nsaved the whole file over 4 connections/],
   ['yaml-policy.js', /200 on attempt 5/],
   [
     'prometheus.js',
