@@ -327,6 +327,30 @@ describe('beside other limits', () => {
     },
   );
 
+  test('many keys behind shared slots go oldest first, for a few store commands each', async () => {
+    const limiter = limiterOf(5);
+    const [get, consume] = [jest.spyOn(limiter, 'get'), jest.spyOn(limiter, 'consume')];
+    const plugins = [concurrencyLimit({ max: 2 })];
+    const { api, sent } = machine(limiter, [slowly(100)], byPath, { plugins });
+    await after(
+      15_000,
+      times(300, (id) => api.get(`/${id}`)),
+    );
+    expect(sent.map(({ url }) => Number(url.slice(1)))).toEqual([...Array(300).keys()]);
+    expect(get.mock.calls.length).toBeLessThan(300 * 10);
+    expect(consume.mock.calls.length).toBeLessThan(300 * 2);
+  });
+
+  test('keys that wait for a limit of their own do not keep other keys from the store', async () => {
+    const plugins = [rateLimit({ perSecond: 0.01, ...byPath }), concurrencyLimit({ max: 2 })];
+    const { api, sent } = machine(limiterOf(5), [slowly(10)], byPath, { plugins });
+    times(90, (id) => api.get(`/${id % 30}`));
+    await after(1000);
+    api.get('/new');
+    await after(100);
+    expect(sent).toHaveLength(31);
+  });
+
   test('time behind another limit does not count for maxWait', async () => {
     const plugins = [concurrencyLimit({ max: 1 })];
     const one = machine(limiterOf(2), [slowly(300)], { maxWait: 900 }, { plugins });
@@ -428,7 +452,13 @@ test('under any mix of limits, outages and cancellations, the limit holds and ev
       fault: fc.constantFrom(undefined, gone, never),
     }),
     calls: fc.array(
-      fc.record({ at: upTo(3000), by: upTo(2), path: upTo(2), takes: upTo(700), luck: upTo(9) }),
+      fc.record({
+        at: fc.oneof(upTo(5), upTo(3000)),
+        by: fc.constantFrom(0, 0, 0, 1, 2),
+        path: fc.oneof(upTo(1), upTo(40)),
+        takes: upTo(700),
+        luck: upTo(9),
+      }),
       { minLength: 20, maxLength: 60 },
     ),
   });
@@ -470,7 +500,11 @@ test('under any mix of limits, outages and cancellations, the limit holds and ev
       expect(ends).not.toContain('ERR_RATE_LIMITED');
   };
   jest.spyOn(Math, 'random').mockReturnValue(0.5);
-  await fc.assert(fc.asyncProperty(scenarios, holds), { seed: 1, numRuns: 30, endOnFailure: true });
+  await fc.assert(fc.asyncProperty(scenarios, holds), {
+    seed: 1,
+    numRuns: 30,
+    endOnFailure: true,
+  });
 });
 
 describe('kinds of limiter', () => {

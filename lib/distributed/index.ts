@@ -13,6 +13,7 @@ import { StoreHealth } from './health.js';
 import { checkLimiter, pointsOf, splitInsurance, type Limiter } from './limiter.js';
 import { SharedLimit } from './shared-limit.js';
 import { Store } from './store.js';
+import { Turns } from './turns.js';
 
 interface DistributedOptions extends QueueOptions {
   /** An attempt is refused once it is clear that it would wait longer, in ms. Default: `Infinity`. */
@@ -69,10 +70,11 @@ export function distributedRateLimit(
     onStoreError: options.onStoreError ?? (hasOwnRate ? 'local' : 'allow'),
   };
   const { maxWait = Infinity, maxQueue = DEFAULT_MAX_QUEUE } = options;
+  const turns = new Turns();
   return defineLimit({
     protection: 'distributedRateLimit',
     admitOrder: PACING,
     key: options.key,
-    create: (_, key) => new SharedLimit(key, source, { maxWait, maxQueue }),
+    create: (_, key) => new SharedLimit(key, source, turns, { maxWait, maxQueue }),
   }).plugin;
 }

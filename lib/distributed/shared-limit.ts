@@ -5,6 +5,7 @@ import type { Waiter } from '../plugins/admission/waiter.js';
 import { pauseAskedBy } from '../plugins/support/pause.js';
 import { pauseTooLong, queueFull, waitTooLong } from '../plugins/support/refusals.js';
 import { Allowance, type Source } from './allowance.js';
+import { KeyTurn, type Turns } from './turns.js';
 
 /**
  * One key's shared limit, as the queue sees it. Its room is the points in hand, so an attempt takes
@@ -12,6 +13,7 @@ import { Allowance, type Source } from './allowance.js';
  */
 export class SharedLimit extends Resource {
   private readonly allowance: Allowance;
+  private readonly turn: KeyTurn;
   private isAsking = false;
   /** Keeps an answer fresh while the queue acts on it, however long a large queue takes. */
   private isAnswering = false;
@@ -26,11 +28,13 @@ export class SharedLimit extends Resource {
   constructor(
     key: string,
     source: Source,
+    turns: Turns,
     private readonly limits: Required<QueueBounds>,
   ) {
     // The store keeps real time, so a policy's own clock has no say here.
     super(systemClock, limits);
     this.allowance = new Allowance(key, source, this.clock);
+    this.turn = new KeyTurn(this, turns, () => this.changed());
   }
 
   room(): number {
@@ -42,6 +46,7 @@ export class SharedLimit extends Resource {
     const { allowance } = this;
     const putBack = allowance.use();
     this.permitsOut += 1;
+    this.turn.end();
     return {
       isStale: () => allowance.isPaused,
       release: (end) => {
@@ -62,8 +67,11 @@ export class SharedLimit extends Resource {
   }
 
   override onQueueChange(): void {
-    if (this.wanted === 0 || this.spare(this.room()) > 0) {
+    const hasRoom = this.spare(this.room()) > 0;
+    if (this.wanted === 0 || hasRoom) {
       this.holdingSince = this.firstDueAt = undefined;
+      // A key with room keeps its turn until the wider limits let one of its attempts go.
+      this.turn.update();
       return this.wakeAt(Infinity);
     }
     this.holdingSince ??= systemClock.now();
@@ -72,9 +80,12 @@ export class SharedLimit extends Resource {
     const askAt = this.askAt();
     const { lastLookAt } = allowance.share;
     const now = this.clock.now();
-    if (now >= askAt) void this.ask(() => allowance.refill(() => this.shortfall));
-    else if (now >= lastLookAt) void this.ask(() => allowance.lookForOthers());
-    else this.wakeAt(Math.min(askAt, lastLookAt));
+    if (now < askAt) {
+      this.turn.end();
+      if (now >= lastLookAt) void this.ask(() => allowance.lookForOthers());
+      else this.wakeAt(Math.min(askAt, lastLookAt));
+    } else if (this.turn.request()) void this.ask(() => allowance.refill(() => this.shortfall));
+    else this.holdingSince = undefined;
   }
 
   protected isAtRest(): boolean {
