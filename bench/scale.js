@@ -43,6 +43,7 @@ export default function scale() {
         growthRow(`Calls waiting to retry, ${subject}`, 'waiting', subject),
       ),
       growthRow('Calls queued in `concurrencyLimit`', 'queued', OURS),
+      growthRow('Calls queued in three limits, ten to a tenant', 'tenants', OURS),
       growthRow('Distinct origins, five plugins', 'origins', OURS),
     ],
   );

@@ -247,3 +247,10 @@ describe('attempts that a queue leaves little of their deadline', () => {
     expect(await stateAfterLoad(({ params }) => (params.id % 5 ? never() : [200]))).toBe('closed');
   });
 });
+
+test('a circuit that has long been unused reads as closed', async () => {
+  const { send, clock, breaker } = setUp([503], { consecutiveFailures: 1 });
+  await send();
+  clock.advance(305_000);
+  expect([breaker.state(BASE_URL), breaker.states().size]).toEqual(['closed', 0]);
+});

@@ -1,4 +1,5 @@
-import { adaptiveRateLimit, retryBudget } from '../../lib/index.js';
+import { adaptiveRateLimit, retryBudget, retryCall } from '../../lib/index.js';
+import { virtualClock } from '../../lib/testing/index.js';
 import { failure, install, mocked, reasonOf, times } from '../support/helpers.js';
 
 test('retries stay within reserve + ratio × calls, and the call keeps its error', async () => {
@@ -61,3 +62,12 @@ test('a free retry leaves the budget for real failures', async () => {
   install(api, { plugins: [retryBudget({ ratio: 0, reserve: 1 })] });
   expect((await api.get('/')).status).toBe(200);
 });
+
+test.each([{ status: 429 }, { response: { status: 429 } }])(
+  'under retryCall, the paced retry of %j is free',
+  async (error) => {
+    const plugins = [retryBudget({ ratio: 0, reserve: 0 }), adaptiveRateLimit()];
+    const work = jest.fn().mockRejectedValueOnce(error).mockResolvedValue('done');
+    expect(await retryCall(work, { clock: virtualClock(), plugins })).toBe('done');
+  },
+);

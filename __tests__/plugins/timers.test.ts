@@ -38,17 +38,24 @@ test('finished calls leave no timer', async () => {
 describe('after very many keys', () => {
   const useKeys = async (clock?) => {
     let id = 0;
-    const breaker = circuitBreaker({ key: () => `key ${id++}` });
-    await times(1500, () => retryCall(() => 1, { clock, plugins: [breaker] }));
-    return breaker;
+    const forgotten = [];
+    const breaker = circuitBreaker({
+      key: () => `key ${id++}`,
+      consecutiveFailures: 1,
+      window: 100,
+      onStateChange: ({ key, to }) => to === 'closed' && forgotten.push(key),
+    });
+    const fail = () => Promise.reject(new Error('down'));
+    await times(1500, () => retryCall(fail, { clock, retries: 0, plugins: [breaker] }));
+    return forgotten;
   };
 
-  test('memory returns with no further call', async () => {
+  test('they are dropped with no further call', async () => {
     jest.useFakeTimers();
-    const breaker = await useKeys();
-    expect(breaker.states().size).toBe(1500);
-    jest.advanceTimersByTime(11_000);
-    expect([breaker.states().size, jest.getTimerCount()]).toEqual([0, 0]);
+    const forgotten = await useKeys();
+    expect(forgotten).toHaveLength(0);
+    jest.advanceTimersByTime(9000);
+    expect([forgotten.length, jest.getTimerCount()]).toEqual([1500, 0]);
   });
 
   test('running all timers ends, even on a clock that stands still', async () => {

@@ -29,6 +29,15 @@ async function pileUp(api, hasPiledUp, release) {
   return { ms, peak, after: heapInMb() - before };
 }
 
+/** Piles calls up behind `plugins`, on an adapter that answers nothing until it is released. */
+function queueUp(plugins) {
+  const { baseURL, adapter } = withoutIo();
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  const held = (config) => released.then(() => adapter(config));
+  return pileUp(client(OURS, { baseURL, adapter: held }, { plugins }), () => true, release);
+}
+
 const CASES = {
   async attempts() {
     globalThis.setTimeout = (wake) => setImmediate(wake);
@@ -60,17 +69,16 @@ const CASES = {
     );
   },
 
-  queued() {
-    const { baseURL, adapter } = withoutIo();
-    let release;
-    const released = new Promise((resolve) => (release = resolve));
-    const held = (config) => released.then(() => adapter(config));
-    const api = client(
-      OURS,
-      { baseURL, adapter: held },
-      { plugins: [retry.concurrencyLimit({ max: 10 })] },
-    );
-    return pileUp(api, () => true, release);
+  queued: () => queueUp([retry.concurrencyLimit({ max: 10 })]),
+
+  tenants() {
+    let calls = 0;
+    return queueUp([
+      retry.concurrencyLimit({ max: 10 }),
+      retry.rateLimit({ perSecond: 1e6, burst: 5 }),
+      // The key is asked for once for each attempt, so every tenant has ten calls.
+      retry.concurrencyLimit({ max: 1, key: () => `tenant ${calls++ % (count / 10)}` }),
+    ]);
   },
 
   async origins() {

@@ -90,8 +90,11 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
     // A call need not sit out a wait only to be refused.
     veto: (context) =>
       states.get(keyOf(options, context))?.isOpenAfter(context.delay) ? 'circuit-open' : undefined,
-    state: (key) => states.get(key)?.state ?? 'closed',
-    states: () => new Map([...states].map(([key, circuit]) => [key, circuit.state])),
+    state: (key) => circuits.find(key)?.state ?? 'closed',
+    states() {
+      circuits.sweep();
+      return new Map([...states].map(([key, circuit]) => [key, circuit.state]));
+    },
     reset(key) {
       for (const circuit of key === undefined ? states.values() : [states.get(key)])
         circuit?.close();

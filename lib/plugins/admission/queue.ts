@@ -131,7 +131,7 @@ export class Queue {
   }
 
   private join(claim: Claim, answer: Waiter['answer']): Waiter {
-    const { resources, ticket } = claim;
+    const { call, resources, taken, ticket } = claim;
     // Reversed, so that of equally shared limits the first in `admitOrder` counts the attempt.
     const waitlists = resources
       .map((resource) => (resource.waitlist ??= new Waitlist(resource, this)))
@@ -148,7 +148,17 @@ export class Queue {
     }
     if (!line) throw new Error('an attempt that needs no resource cannot wait');
     const since = systemClock.now();
-    const waiter = { ...claim, since, line, backlogOf, answer, heapIndex: -1 };
+    const waiter = {
+      call,
+      resources,
+      taken,
+      ticket,
+      since,
+      line,
+      backlogOf,
+      answer,
+      heapIndex: -1,
+    };
     line.add(waiter);
     return waiter;
   }

@@ -3,7 +3,8 @@
 import type { PluginContext, RetryPlugin } from '../../axios/types.js';
 import type { Admission, JointAdmit, PluginCall } from '../../core/plugin.js';
 import type { Awaitable } from '../../core/types.js';
-import { sharedByBuilds } from '../support/shared-by-builds.js';
+import { field } from '../../core/values.js';
+import { sharedByBuilds, sharedKey } from '../support/shared-by-builds.js';
 import { sharedQueue } from './queue.js';
 import type { Resource } from './resource.js';
 
@@ -21,16 +22,15 @@ interface Progress {
   pauses: Limit[];
 }
 
-const arrivals = /* @__PURE__ */ sharedByBuilds('arrivals', () => ({
-  count: 0,
-  byCall: new WeakMap<PluginCall, Progress>(),
-}));
+const arrivals = /* @__PURE__ */ sharedByBuilds('arrivals', () => ({ count: 0 }));
+// Kept on the call, because a `WeakMap` stays as large as the longest queue has been.
+const PROGRESS = /* @__PURE__ */ sharedKey('progress');
 
 function progressOf({ attempt }: PluginContext, call: PluginCall): Progress {
-  const all = arrivals();
-  let progress = all.byCall.get(call);
-  if (progress?.attempt !== attempt)
-    all.byCall.set(call, (progress = { attempt, ticket: ++all.count, pauses: [] }));
+  const known = field(call, PROGRESS) as Progress | undefined;
+  if (known && known.attempt === attempt) return known;
+  const progress = { attempt, ticket: ++arrivals().count, pauses: [] };
+  Reflect.set(call, PROGRESS, progress);
   return progress;
 }
 

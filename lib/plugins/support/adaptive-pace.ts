@@ -30,7 +30,9 @@ export class AdaptivePace extends TokenBucket {
   /** Counts the cuts, so that an answer can be told to be for an attempt sent before the last. */
   private cuts = 0;
   private hasAcceptedSinceCut = false;
+  /** Whether it has held an attempt back since it last let one go. */
   private hasHeldAttempt = false;
+  /** When there was last a 429 or a backlog. */
   private lastPressure = -Infinity;
   private inFlight = 0;
 
@@ -55,7 +57,7 @@ export class AdaptivePace extends TokenBucket {
     const token = this.isPacing() ? super.take(call) : undefined;
     const { cuts, hasHeldAttempt } = this;
     if (hasHeldAttempt) this.lastPressure = this.clock.now();
-    this.hasHeldAttempt = this.queued > 0;
+    this.hasHeldAttempt = false;
     this.inFlight += 1;
     return {
       release: (end) => {

@@ -32,12 +32,18 @@ export class Keyed<State extends { isIdle(): boolean; onDrop?(): void }> {
     return state;
   }
 
-  private sweep(): void {
-    for (const [key, state] of this.states) {
-      if (!state.isIdle()) continue;
-      this.states.delete(key);
-      state.onDrop?.();
-    }
+  /** A key's state if it has one that is not idle. */
+  find(key: string): State | undefined {
+    const state = this.states.get(key);
+    if (!state?.isIdle()) return state;
+    this.states.delete(key);
+    state.onDrop?.();
+    return undefined;
+  }
+
+  /** Drops every idle state. */
+  sweep(): void {
+    for (const key of this.states.keys()) this.find(key);
   }
 
   /** The delay grows with the time `waited`, so that running all fake timers comes to an end. */
