@@ -68,30 +68,31 @@ test('calls that wait for a slow limit reserve nothing of a fast one', async () 
   expect(of(sent, 'fast').at(-1).at).toBe(6100);
 });
 
-test('a reservation does not deadlock calls that are nested in each other', async () => {
-  const clock = virtualClock();
-  const [outer, inner] = [concurrencyLimit({ max: 1 }), concurrencyLimit({ max: 1 })];
-  const under = (plugins, work) => retryCall(work, { clock, plugins });
-  let isServed = false;
-  const repeat = (work) =>
-    times(2, async () => {
-      while (!isServed) await work();
-    });
-  const traffic = [
-    repeat(() => under([inner], () => clock.sleep(70))),
-    repeat(() =>
-      under([outer], async () => {
-        await clock.sleep(5);
-        await under([inner], () => clock.sleep(70));
-        await clock.sleep(5);
+// The time at which calls start to nest decides what has been reserved by then.
+test.each([300, 500, 700, 900])(
+  'a reservation does not deadlock calls that nest from %i ms',
+  async (nestsFrom) => {
+    const clock = virtualClock();
+    const [outer, inner] = [concurrencyLimit({ max: 1 }), concurrencyLimit({ max: 1 })];
+    const under = (plugins, work) => retryCall(work, { clock, plugins });
+    let isServed = false;
+    const keepBusy = (limit, work) =>
+      times(2, async () => {
+        while (!isServed) await under([limit], work);
+      });
+    const traffic = [
+      keepBusy(inner, () => clock.sleep(203)),
+      keepBusy(outer, async () => {
+        await clock.sleep(30);
+        if (clock.now() >= nestsFrom) await under([inner], () => clock.sleep(1));
       }),
-    ),
-  ];
-  await clock.sleep(100);
-  await under([outer, inner], () => (isServed = true));
-  await Promise.all(traffic);
-  expect(clock.now()).toBeLessThan(10_000);
-});
+    ];
+    await clock.sleep(100);
+    await under([outer, inner], () => (isServed = true));
+    await Promise.all(traffic);
+    expect(clock.now()).toBeLessThan(5000);
+  },
+);
 
 test('the work for each call does not grow with the number of keys that wait', async () => {
   const updates = jest.spyOn(Line.prototype, 'update');
