@@ -64,7 +64,7 @@ export async function runAttempt(
     const original = operation.afterRequestInterceptors(attempt.config);
 
     // Given a cancelled request, axios sends nothing and throws its own error.
-    if (isRequestCanceled(attempt.config)) await axios.dispatchNow(attempt.config);
+    if (isRequestCanceled(attempt.config)) await axios.dispatchNow(attempt.config, attempt.config);
 
     attempt.bodyStreams = streamsOfBody(attempt.config);
     idempotencyKey.addTo(attempt.config);

@@ -11,8 +11,11 @@ import type { Interceptor, Interceptors } from './interceptors/run.js';
 import { isRequestCanceled } from './request/signals.js';
 import type { Instance, RequestConfig } from './types.js';
 
-/** Has axios send a config that is ready for the wire. No interceptor runs. */
-export type Dispatch = (config: RequestConfig) => Promise<AxiosResponse>;
+/**
+ * Has axios dispatch `config` with no interceptors. `request` is the encoded request that it stands
+ * for, to be shown to a wrapper that we cannot get below.
+ */
+export type Dispatch = (config: RequestConfig, request: RequestConfig) => Promise<AxiosResponse>;
 
 /** What a call can ask of the instance that it runs on. */
 export interface AxiosAccess {
@@ -98,7 +101,7 @@ function createHook(instance: Instance, requests: Manager, responses: Manager): 
       if (!runsInOrderAdded) request.reverse();
       return { request, response: listInterceptors(responses, forEachResponse) };
     };
-    const dispatchNow: Dispatch = (ready) => dispatchAsNewRequest(instance, ready);
+    const dispatchNow: Dispatch = (...configs) => dispatchAsNewRequest(instance, ...configs);
     return runOnThisRequest(dispatchNow, (dispatch) =>
       install.runCall(config, { interceptors, dispatch, dispatchNow }),
     );
@@ -149,8 +152,8 @@ function runOnThisRequest(
   let onResponse: ((response: AxiosResponse) => void) | undefined;
   let onError: ((error: unknown) => void) | undefined;
 
-  const result = start((config) => {
-    if (first || mayThrowAtOnce(config)) return dispatchNow(config);
+  const result = start((config, request) => {
+    if (first || mayThrowAtOnce(config)) return dispatchNow(config, request);
     first = config;
     if (isFunction(config.adapter)) {
       const adapter = config.adapter as AxiosAdapter;
@@ -197,7 +200,11 @@ function mayThrowAtOnce(config: RequestConfig): boolean {
 }
 
 /** Sends through the instance, below any wrapper that the app has put around its `request`. */
-function dispatchAsNewRequest(instance: Instance, config: RequestConfig): Promise<AxiosResponse> {
+function dispatchAsNewRequest(
+  instance: Instance,
+  config: RequestConfig,
+  request: RequestConfig,
+): Promise<AxiosResponse> {
   // A call that is under way outlives `uninstall`.
   const hook = joinHook(instance);
   const id = String(++hook.lastDispatchId);
@@ -207,33 +214,32 @@ function dispatchAsNewRequest(instance: Instance, config: RequestConfig): Promis
       fulfilled: (response: unknown) => (resolve(response as AxiosResponse), response),
       rejected: (error: unknown) => (reject(error), rethrow(error)),
     };
-    const request = [{ fulfilled: () => config, synchronous: true }];
-    hook.dispatches.set(id, { request, response: [reportResult] });
-
-    const marker = { [DISPATCH_HEADER]: id };
-    const inner = baseMethod(instance, '_request');
-    // Only `_request` is sure to be axios's own. Whatever else we call gets the whole request.
-    const sent = inner
-      ? inner.call(instance, { headers: marker })
-      : ((isFunction(instance) ? instance : baseMethod(instance, 'request')) as Request).call(
-          instance,
-          { ...config, headers: { ...(config.headers as object), ...marker } },
-        );
-    (sent as Promise<AxiosResponse>).then(resolve, reject);
+    const giveConfig = { fulfilled: () => config, synchronous: true };
+    hook.dispatches.set(id, { request: [giveConfig], response: [reportResult] });
+    enterAxios(instance, { [DISPATCH_HEADER]: id }, request).then(resolve, reject);
   }).finally(() => {
     hook.dispatches.delete(id);
     hook.leave();
   });
 }
 
-type Request = (config: object) => unknown;
+type Request = (config: object) => Promise<AxiosResponse>;
+
+/** Only `_request` is sure to be axios's own. Whatever else we call is given the whole request. */
+function enterAxios(instance: Instance, headers: object, request: RequestConfig) {
+  const inner = baseMethod(instance, '_request');
+  if (inner) return inner.call(instance, { headers });
+  const outer = (isFunction(instance) ? instance : baseMethod(instance, 'request')) as Request;
+  headers = { ...(request.headers as object), ...headers };
+  return outer.call(instance, { ...request, headers, transformRequest: [] });
+}
 
 /** A method as axios defines it, whatever a subclass or the object itself has put over it. */
 function baseMethod(instance: object, name: string): Request | undefined {
   let method: Request | undefined;
   for (let level: unknown = instance; level; level = Object.getPrototypeOf(level)) {
     const candidate = field(level, name);
-    if (isFunction(candidate)) method = candidate;
+    if (isFunction(candidate)) method = candidate as Request;
   }
   return method;
 }

@@ -17,8 +17,7 @@ export function runTransforms(
     if (isAxios1) normalize.call(headers);
     data = transform.call(config, data, headers, isAxios1 ? status : undefined);
   }
-  // axios does this to a request's headers again when it dispatches.
-  if (isAxios1 && status !== undefined) normalize.call(headers);
+  if (isAxios1) normalize.call(headers);
   return data;
 }
 

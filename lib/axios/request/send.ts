@@ -58,10 +58,7 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
   }
 }
 
-/**
- * Has axios call the adapter. axios gets a copy of the config without the transforms, which we run
- * ourselves. The response and the error then get the attempt's own config back.
- */
+/** Has axios call the adapter. The response and the error get the attempt's own config back. */
 async function callAdapter(
   attempt: Attempt,
   dispatch: Dispatch,
@@ -69,14 +66,7 @@ async function callAdapter(
 ): Promise<AxiosResponse> {
   const { config } = attempt;
   const forAdapter = configForAdapter(attempt, signal);
-  const forAxios = shallowCopy(forAdapter);
-  forAxios.transformRequest = forAxios.transformResponse = [];
-  keepFetchResponse(forAxios);
-  if (isFunction(config.adapter)) {
-    // The user's own adapter sees the transforms, as it would without us.
-    const adapter = config.adapter as AxiosAdapter;
-    forAxios.adapter = () => adapter(forAdapter);
-  }
+  const forAxios = configForAxios(forAdapter);
 
   const restoreConfig = (holder: unknown) => {
     if (isObject(holder) && (holder.config === forAxios || holder.config === forAdapter)) {
@@ -84,7 +74,7 @@ async function callAdapter(
     }
   };
   try {
-    const response = await dispatch(forAxios);
+    const response = await dispatch(forAxios, config);
     restoreConfig(response);
     return response;
   } catch (error) {
@@ -104,5 +94,25 @@ function configForAdapter(attempt: Attempt, signal?: AbortSignal): RequestConfig
     const report = config[name];
     if (isFunction(report)) copy[name] = (event) => attempt.isDiscarded || report(event);
   }
+  return copy;
+}
+
+/** A config that axios can dispatch. It has no transforms, since we run those ourselves. */
+function configForAxios(config: RequestConfig): RequestConfig {
+  if (isFunction(config.adapter)) {
+    // axios only has to call this adapter, which gets the config that it would get without us.
+    const { signal, cancelToken } = config;
+    const adapter = config.adapter as AxiosAdapter;
+    const outline: object = {
+      __proto__: null,
+      signal,
+      cancelToken,
+      adapter: () => adapter(config),
+    };
+    return outline as RequestConfig;
+  }
+  const copy = shallowCopy(config);
+  copy.transformRequest = copy.transformResponse = [];
+  keepFetchResponse(copy);
   return copy;
 }
