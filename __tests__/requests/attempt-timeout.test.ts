@@ -1,8 +1,10 @@
 import http from 'node:http';
+import { PassThrough } from 'node:stream';
 import axios from 'axios';
 import { concurrencyLimit, installRetry, retryCall } from '../../lib/index.js';
 import {
   adapters,
+  deferred,
   failure,
   install,
   mocked,
@@ -143,6 +145,27 @@ describe('an attempt that is given up', () => {
     install(api);
     const response = await api.put('/', Buffer.alloc(24 << 20), { maxBodyLength: Infinity });
     expect(response.config.retryState.attempt).toBe(2);
+  });
+
+  test('closes its upload, and a response stream that comes too late', async () => {
+    const [upload, late, answer] = [new PassThrough(), new PassThrough(), deferred()];
+    const { api } = mocked([]);
+    install(api, { attemptTimeout: 10 });
+    await failure(api.put('/', upload, { adapter: () => answer.promise }));
+    answer.resolve({ status: 200, headers: {}, data: late });
+    await until(() => late.destroyed);
+    expect(upload.destroyed).toBe(true);
+  });
+
+  test('closes a stream from the body factory that met the deadline in a queue', async () => {
+    const { api } = mocked([503]);
+    const second = new PassThrough();
+    const admit = ({ attempt }) => (attempt > 1 ? never() : undefined);
+    install(api, { deadline: 150, body: () => second, plugins: [{ admit }] });
+    expect([(await failure(api.put('/', 'x'))).code, second.destroyed]).toEqual([
+      'ETIMEDOUT',
+      true,
+    ]);
   });
 
   test.each([

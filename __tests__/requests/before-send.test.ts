@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { concurrencyLimit, definePolicy, rateLimit } from '../../lib/index.js';
 import {
   addSpinner,
@@ -47,7 +50,7 @@ test('it runs after the queue', async () => {
 
 test('it may return another config, and accumulates across layers', async () => {
   const { api, hits } = await serve([200]);
-  const append = (text) => (config) => ({ ...config, url: config.url + text, headers: {} });
+  const append = (step) => (config) => ({ ...config, url: config.url + step, headers: {} });
   install(api, definePolicy({ beforeSend: append('a') }, { beforeSend: append('b') }));
   await api.get('/', { retry: { beforeSend: [append('c')] } });
   await api.get('/', { retry: false });
@@ -110,4 +113,24 @@ test.each([
   turn.resolve();
   await call;
   expect(hits[0].headers.authorization).toBe(expected);
+});
+
+test('it may return the headers that it has set', async () => {
+  const { api, hits } = await serve([200]);
+  install(api, { beforeSend: ({ headers }) => Object.assign(headers, { 'X-Signature': 's' }) });
+  await api.get('/');
+  expect(hits[0].headers['x-signature']).toBe('s');
+});
+
+test('it may read a stream, if it puts the bytes in its place', async () => {
+  const { api, hits } = await serve([200]);
+  install(api);
+  const put = (beforeSend) => api.put('/', Readable.from(['payload']), { retry: { beforeSend } });
+  const read = async ({ data }) => (await Promise.all([text(data), once(data, 'close')]))[0];
+  await put(async (config) => ({ ...config, data: await read(config) }));
+  const error = await failure(put(async (config) => void (await read(config))));
+  expect([error.message, hits.map(({ body }) => body)]).toEqual([
+    expect.stringMatching(/beforeSend has read the stream/),
+    ['payload'],
+  ]);
 });

@@ -262,3 +262,23 @@ test('a class with private state is resent even after its owner has changed it',
   await api.put('/', order);
   expect(hits.map(({ body }) => body)).toEqual(Array(2).fill('{"id":7}'));
 });
+
+test('edits to a Date in the body, or to params of a class, do not compound', async () => {
+  class Query {
+    page = 1;
+    previous() {
+      this.page -= 1;
+    }
+  }
+  const { api, hits } = await serve([503, 503, 200]);
+  install(api);
+  api.interceptors.request.use((config) => {
+    config.params.previous();
+    config.data.at.setTime(config.data.at.getTime() + 1000);
+    return config;
+  });
+  await api.put('/', { at: new Date(0) }, { params: new Query() });
+  expect(hits.map(({ url, body }) => [url, body])).toEqual(
+    Array(3).fill(['/?page=0', '{"at":"1970-01-01T00:00:01.000Z"}']),
+  );
+});

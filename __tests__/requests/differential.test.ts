@@ -103,9 +103,17 @@ test.each(REQUESTS)('%s is retried as it was first sent', async (name, makeConfi
   }
 });
 
+class WithParams {
+  get params() {
+    return { from: 'getter' };
+  }
+}
+
 describe.each([
   ['frozen', (config) => (isLatestAxios ? Object.freeze({ ...config }) : { ...config })],
   ['inherited', (config) => Object.create({ ...config })],
+  ['as an instance with getters', (config) => Object.assign(new WithParams(), config)],
+  ['with a cycle', (config) => Object.assign(config, { meta: { config } })],
   ['without headers', (config) => ({ ...config, headers: undefined, transformRequest: [] })],
   ['with plain headers', (config) => ({ ...config, headers: { 'x-a': '1' } })],
 ])('a config that an interceptor returns %s', (_, change) => {

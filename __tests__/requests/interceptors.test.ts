@@ -421,3 +421,12 @@ test('a request interceptor that returns nothing is named as the cause', async (
   expect((await failure(api.get('/'))).message).toMatch(/request interceptor must be a config/);
   expect(handle.stats().failed).toBe(1);
 });
+
+test('a default header that was empty is followed', async () => {
+  const { api, hits } = await serve([503, 200]);
+  const { common } = api.defaults.headers;
+  common.Authorization = '';
+  install(api, { onRetry: () => (common.Authorization = 'new') });
+  await api.get('/');
+  expect(hits[1].headers.authorization).toBe('new');
+});

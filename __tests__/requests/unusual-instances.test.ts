@@ -1,7 +1,7 @@
 // Instances that an app has wrapped, subclassed or mocked.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import axios from 'axios';
-import { circuitBreaker, installRetry, servicePolicy } from '../../lib/index.js';
+import { circuitBreaker, concurrencyLimit, installRetry, servicePolicy } from '../../lib/index.js';
 import { addSpinner, failure, install, mocked, reasonOf } from '../support/helpers.js';
 import { serve } from '../support/server.js';
 
@@ -116,8 +116,7 @@ test("another plugin's leftover options get one warning each", async () => {
 });
 
 describe('withoutPlugins beside defaults.retry, which axios merges into the request', () => {
-  const breaker = () =>
-    Object.assign(circuitBreaker(), { protection: 'circuitBreaker', onAttempt: jest.fn() });
+  const breaker = () => Object.assign(circuitBreaker(), { onAttempt: jest.fn() });
 
   test("drops the defaults' plugin", async () => {
     const plugin = breaker();
@@ -168,4 +167,30 @@ test('it retries and times out without performance and AbortController', async (
   } finally {
     for (const [name, property] of saved) Object.defineProperty(globalThis, name, property);
   }
+});
+
+test.each([
+  ['a cancel token that is none', () => ({ cancelToken: axios.CancelToken.source() })],
+  ['an unknown adapter', () => ({ adapter: 'pigeon' })],
+])('%s, on which axios throws at once, ends the call and frees its slot', async (_, makeConfig) => {
+  const { api } = await serve([200]);
+  const handle = install(api, { plugins: [concurrencyLimit({ max: 1, maxQueue: 0 })] });
+  await api.get('/');
+  await failure(api.get('/', makeConfig()));
+  expect([(await api.get('/')).status, handle.stats().failed]).toEqual([200, 1]);
+});
+
+test('a frozen cancellation from an interceptor reaches the caller', async () => {
+  const { api } = mocked([200]);
+  const error = Object.freeze(new axios.CanceledError('duplicate'));
+  api.interceptors.request.use(() => Promise.reject(error));
+  install(api);
+  expect(await failure(api.get('/'))).toBe(error);
+});
+
+test('a signal that an interceptor removes does not stop the request', async () => {
+  const { api } = mocked([200]);
+  api.interceptors.request.use((config) => ({ ...config, signal: undefined }));
+  install(api);
+  expect((await api.get('/', { signal: AbortSignal.abort() })).status).toBe(200);
 });

@@ -135,6 +135,7 @@ const OPTIONS = {
   'a cycle and a transform': () => ({ data: cyclic(), transformRequest: ({ id }) => `${id}` }),
   'null headers': () => ({ data: { a: 1 }, headers: null }),
   'headers that opt out': () => ({ data: 'x', headers: { Accept: false, 'Content-Type': null } }),
+  'JSON without a type': () => ({ data: { a: 1 }, headers: { 'Content-Type': null } }),
   'a list of header values': () => ({ headers: { 'X-List': ['a', 'b'], 'x-number': 1 } }),
   'grouped headers': () => ({ headers: { common: { a: '1' }, put: { b: '2' }, get: { c: '3' } } }),
   'a Content-Length': () => ({ data: 'four', headers: { 'Content-Length': '4' } }),

@@ -2,6 +2,7 @@ import type { AxiosResponse } from 'axios';
 import { waitForAdmission } from '../core/admission.js';
 import type { Call } from '../core/call.js';
 import type { Outcome } from '../core/operation.js';
+import { hasTimeLimit } from '../core/send.js';
 import { fulfilledWith, rejectedWith, type Settled } from '../core/settled.js';
 import { isThenable } from '../core/values.js';
 import { runRequestInterceptors } from './interceptors/request.js';
@@ -10,7 +11,7 @@ import type { Interceptor } from './interceptors/run.js';
 import type { RequestPolicy } from './policy.js';
 import type { RequestOperation } from './request-operation.js';
 import { runBeforeSend } from './request/before-send.js';
-import { streamsOfBody, takeBodyStreams, watchBodyStream } from './request/body-streams.js';
+import { streamsOfBody, watchBodyStream } from './request/body-streams.js';
 import { adoptConfig } from './request/copy-config.js';
 import { encode } from './request/encode.js';
 import { send } from './request/send.js';
@@ -54,7 +55,7 @@ export async function runAttempt(
   attempt: Attempt,
   interceptors: { request: Interceptor[]; earlier: Interceptor[] },
 ): Promise<Outcome> {
-  const { call, axios, signals, idempotencyKey } = operation;
+  const { call, access, signals, idempotencyKey } = operation;
   const hasInterceptors = interceptors.request.length > 0;
   let raw: Settled;
 
@@ -64,27 +65,33 @@ export async function runAttempt(
     const original = operation.afterRequestInterceptors(attempt.config);
 
     // Given a cancelled request, axios sends nothing and throws its own error.
-    if (isRequestCanceled(attempt.config)) await axios.dispatchNow(attempt.config, attempt.config);
+    if (isRequestCanceled(attempt.config)) {
+      await access.dispatchAsNewRequest(attempt.config, attempt.config);
+    }
 
     attempt.bodyStreams = streamsOfBody(attempt.config);
+    // The key is there for a transform to sign, and is put back if a transform replaces it.
     idempotencyKey.addTo(attempt.config);
     encode(attempt.config, operation.Headers, hasInterceptors ? undefined : original.encodedBody);
     idempotencyKey.addTo(attempt.config);
-    original.keepBody(attempt.config);
-    takeBodyStreams(attempt, operation.sentStreams);
+    original.saveBody(attempt.config);
+    operation.usedStreams.addOrAbort(attempt);
     watchBodyStream(attempt);
 
-    const queued = waitForAdmission(call, { config: attempt.config });
+    const mayBeStopped = call.policy.plugins.length > 0 || hasTimeLimit(call);
+    const queued = mayBeStopped && waitForAdmission(call, { config: attempt.config });
     if (queued) {
       await queued;
       // No interceptor would get to vet a header that is new, such as a token for another host.
-      original.applyNewDefaultsTo(attempt.config, !operation.isOnce && !hasInterceptors);
+      original.applyNewDefaultsTo(attempt.config, {
+        addNew: !operation.isOnce && !hasInterceptors,
+      });
     }
 
     if (call.policy.beforeSend) await runBeforeSend(attempt, operation.Headers);
-    idempotencyKey.keep(attempt.config);
+    idempotencyKey.rememberAsSent(attempt.config);
 
-    raw = await send(attempt, axios).then(fulfilledWith, rejectedWith);
+    raw = await send(attempt, access).then(fulfilledWith, rejectedWith);
     raw = rejectCutBody(raw, attempt.config);
     if (raw.rejected) attempt.error = raw.value;
     decode(attempt, raw);

@@ -8,7 +8,7 @@ import type { AxiosAdapter, AxiosResponse } from 'axios';
 import { unwrap, type Settled } from '../core/settled.js';
 import { field, isFunction, rethrow } from '../core/values.js';
 import type { Interceptor, Interceptors } from './interceptors/run.js';
-import { isRequestCanceled } from './request/signals.js';
+import { isPlain } from './request/copy.js';
 import type { Instance, RequestConfig } from './types.js';
 
 /**
@@ -21,16 +21,16 @@ export type Dispatch = (config: RequestConfig, request: RequestConfig) => Promis
 export interface AxiosAccess {
   /** The interceptors that are registered now, each list in the order in which it runs. */
   interceptors(): Interceptors;
-  /** The cheapest way to send. The adapter may start after this function has returned. */
+  /** Uses the dispatch of the call's own request, if it can. That starts after this has returned. */
   dispatch: Dispatch;
-  /** Starts the adapter before it returns, and so in the async context of its caller. */
-  dispatchNow: Dispatch;
+  /** Costs more, but starts the adapter at once, and so in the async context of its caller. */
+  dispatchAsNewRequest: Dispatch;
 }
 
 /** An install of `installRetry`, as the hook sees it. */
 export interface Install {
   /** Runs one call. `undefined` leaves the request to axios. */
-  runCall(config: RequestConfig, axios: AxiosAccess): Promise<Settled> | undefined;
+  runCall(config: RequestConfig, access: AxiosAccess): Promise<Settled> | undefined;
   uninstall(): void;
 }
 
@@ -42,6 +42,8 @@ interface Hook {
   /** The interceptors for each of our own requests, by the id in its `DISPATCH_HEADER`. */
   dispatches: Map<string, Interceptors>;
   lastDispatchId: number;
+  /** Whether axios's default list of adapters has brought a response, and so works here. */
+  hasDefaultAdapter: boolean;
 }
 
 type Visit = (interceptor: Interceptor) => void;
@@ -101,9 +103,9 @@ function createHook(instance: Instance, requests: Manager, responses: Manager): 
       if (!runsInOrderAdded) request.reverse();
       return { request, response: listInterceptors(responses, forEachResponse) };
     };
-    const dispatchNow: Dispatch = (...configs) => dispatchAsNewRequest(instance, ...configs);
-    return runOnThisRequest(dispatchNow, (dispatch) =>
-      install.runCall(config, { interceptors, dispatch, dispatchNow }),
+    const dispatchAsNewRequest: Dispatch = (...configs) => sendNewRequest(instance, ...configs);
+    return runOnThisRequest(hook, dispatchAsNewRequest, (dispatch) =>
+      install.runCall(config, { interceptors, dispatch, dispatchAsNewRequest }),
     );
   }
 
@@ -128,6 +130,7 @@ function createHook(instance: Instance, requests: Manager, responses: Manager): 
     users: 0,
     dispatches: new Map(),
     lastDispatchId: 0,
+    hasDefaultAdapter: false,
     leave() {
       if (--hook.users > 0) return;
       Reflect.deleteProperty(requests, HOOK);
@@ -144,7 +147,8 @@ function createHook(instance: Instance, requests: Manager, responses: Manager): 
  * would double the cost of a call.
  */
 function runOnThisRequest(
-  dispatchNow: Dispatch,
+  hook: Hook,
+  dispatchAsNewRequest: Dispatch,
   start: (dispatch: Dispatch) => Promise<Settled> | undefined,
 ): Interceptors | undefined {
   let first: RequestConfig | undefined;
@@ -153,7 +157,7 @@ function runOnThisRequest(
   let onError: ((error: unknown) => void) | undefined;
 
   const result = start((config, request) => {
-    if (first || mayThrowAtOnce(config)) return dispatchNow(config, request);
+    if (first || mayThrowAtOnce(config, hook)) return dispatchAsNewRequest(config, request);
     first = config;
     if (isFunction(config.adapter)) {
       const adapter = config.adapter as AxiosAdapter;
@@ -191,16 +195,18 @@ function runOnThisRequest(
 
 /**
  * Older axios skips the response interceptors, ours too, if it throws before the adapter starts.
- * It does so for a request that is cancelled, and for the name of an adapter that it lacks.
+ * It may do so for a cancellation, and for an adapter that it is asked for by name and lacks.
  */
-function mayThrowAtOnce(config: RequestConfig): boolean {
-  const { adapter } = config;
-  const isDefaultList = Array.isArray(adapter) && adapter[0] === 'xhr' && adapter[1] === 'http';
-  return isRequestCanceled(config) || !(isDefaultList || isFunction(adapter));
+function mayThrowAtOnce({ adapter, signal, cancelToken }: RequestConfig, hook: Hook): boolean {
+  if (cancelToken ?? signal?.aborted) return true;
+  return !isFunction(adapter) && !(hook.hasDefaultAdapter && isDefaultAdapter(adapter));
 }
 
+const isDefaultAdapter = (adapter: unknown) =>
+  Array.isArray(adapter) && adapter[0] === 'xhr' && adapter[1] === 'http';
+
 /** Sends through the instance, below any wrapper that the app has put around its `request`. */
-function dispatchAsNewRequest(
+function sendNewRequest(
   instance: Instance,
   config: RequestConfig,
   request: RequestConfig,
@@ -211,7 +217,11 @@ function dispatchAsNewRequest(
   return new Promise<AxiosResponse>((resolve, reject) => {
     // The result is taken here, since a wrapper may reshape what `request` returns.
     const reportResult = {
-      fulfilled: (response: unknown) => (resolve(response as AxiosResponse), response),
+      fulfilled(response: unknown) {
+        hook.hasDefaultAdapter ||= isDefaultAdapter(config.adapter);
+        resolve(response as AxiosResponse);
+        return response;
+      },
       rejected: (error: unknown) => (reject(error), rethrow(error)),
     };
     const giveConfig = { fulfilled: () => config, synchronous: true };
@@ -230,8 +240,12 @@ function enterAxios(instance: Instance, headers: object, request: RequestConfig)
   const inner = baseMethod(instance, '_request');
   if (inner) return inner.call(instance, { headers });
   const outer = (isFunction(instance) ? instance : baseMethod(instance, 'request')) as Request;
+  // axios merges plain objects deeply, which fails on a cycle in an option that an interceptor added.
+  const options = Object.entries(request).filter(
+    ([name, value]) => !isPlain(value) || ['params', 'auth', 'proxy', 'data'].includes(name),
+  );
   headers = { ...(request.headers as object), ...headers };
-  return outer.call(instance, { ...request, headers, transformRequest: [] });
+  return outer.call(instance, { ...Object.fromEntries(options), headers, transformRequest: [] });
 }
 
 /** A method as axios defines it, whatever a subclass or the object itself has put over it. */

@@ -33,15 +33,15 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
 
   const hook = joinHook(instance);
   const install: Install = {
-    runCall(config, axios) {
-      const { request, response } = axios.interceptors();
+    runCall(config, access) {
+      const { request, response } = access.interceptors();
       const place = response.findIndex(isMarker);
       if (place < 0) return undefined;
       warnOfLeftoverOptions(config);
       const earlier = response.slice(0, place);
       const later = response.slice(place + 1);
       try {
-        const setup = { instance, axios, installed, stats };
+        const setup = { instance, access, installed, stats };
         return new RequestOperation(setup, config, { request, earlier, later }).run();
       } catch (error) {
         // A bad `retry` option must be a rejection, which in axios 0.27 a throw would not be.

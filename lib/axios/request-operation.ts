@@ -13,7 +13,7 @@ import type { Interceptor } from './interceptors/run.js';
 import { runWithoutSending } from './interceptors/unsent.js';
 import { includesCache } from './other-plugins.js';
 import { policyForRequest, replaceRequestLayer, type RequestPolicy } from './policy.js';
-import { streamsOfBody } from './request/body-streams.js';
+import { UsedStreams, streamsOfBody } from './request/body-streams.js';
 import { headersClassOf, readDefaultHeaders, type HeadersClass } from './request/headers.js';
 import { IdempotencyKey } from './request/idempotency.js';
 import { OriginalRequest } from './request/original.js';
@@ -26,7 +26,7 @@ import type { Instance, RequestConfig } from './types.js';
 
 interface Setup {
   instance: Instance;
-  axios: AxiosAccess;
+  access: AxiosAccess;
   installed: RequestPolicy;
   stats: RetryStats;
 }
@@ -37,12 +37,12 @@ type CallInterceptors = Record<'request' | 'earlier' | 'later', Interceptor[]>;
 /** One call through an axios instance: what its attempts share, and what the loop asks of it. */
 export class RequestOperation implements Operation {
   readonly call: Call<RequestPolicy>;
-  readonly axios: AxiosAccess;
+  readonly access: AxiosAccess;
   readonly isOnce: boolean;
   readonly signals: Signals;
   readonly idempotencyKey: IdempotencyKey;
   /** The body streams that earlier attempts have used up. */
-  readonly sentStreams: object[] = [];
+  readonly usedStreams = new UsedStreams();
   /** `AxiosHeaders`, from the instance's own copy of axios. */
   readonly Headers: HeadersClass | undefined;
   private readonly requestLayer: unknown;
@@ -62,7 +62,7 @@ export class RequestOperation implements Operation {
     this.isOnce = mode === 'once';
     if (this.isOnce) interceptors.later.unshift(...interceptors.earlier.splice(0));
 
-    this.axios = setup.axios;
+    this.access = setup.access;
     this.requestLayer = config.retry;
     this.Headers = headersClassOf(config);
     this.defaultHeaders = readDefaultHeaders(instance, config.method);
@@ -76,42 +76,44 @@ export class RequestOperation implements Operation {
   async run(): Promise<Settled> {
     const { call, latest } = this;
     const { earlier, later } = this.interceptors;
-    let request: Interceptor[];
+    let first: Outcome;
     try {
-      request = applicableTo(latest.config, this.interceptors.request);
+      const request = applicableTo(latest.config, this.interceptors.request);
+      const hasInterceptors = request.length > 0;
+      if (!this.isOnce) this.original = this.copyOf(latest.config, { hasInterceptors });
+      first = await runAttempt(this, latest, { request, earlier });
     } catch (error) {
-      // When a `runWhen` throws, axios runs no interceptor of either kind.
+      // A `runWhen` threw. axios then runs no interceptor of either kind.
       const failure = localFailure(error, latest.config);
       call.finish(failure, 'not-retryable');
       return failure;
     }
-    if (!this.isOnce) this.original = this.copyOf(latest.config, request.length > 0);
-
-    const first = await runAttempt(this, latest, { request, earlier });
     const result = await finishCall(call, this, first);
     return later.length > 0 ? runFinalInterceptors(later, this.latest, result) : result;
   }
 
   /** A retry. Its interceptors are those that are registered by now. */
-  attempt(): Promise<Outcome> {
+  async attempt(): Promise<Outcome> {
     const { config, request, earlier } = this.startOver();
-    this.latest = new Attempt(this.call, config);
-    // A stream from the `body` factory must be closed even if it is never sent.
-    if (this.call.policy.body) this.latest.bodyStreams = streamsOfBody(config);
+    const attempt = (this.latest = new Attempt(this.call, config));
+    attempt.bodyStreams = streamsOfBody(config);
     this.signals.reset();
-    return runAttempt(this, this.latest, { request, earlier });
+    const outcome = await runAttempt(this, attempt, { request, earlier });
+    // Nobody else can close a stream that the `body` factory opened.
+    if (!attempt.wasSent) discard(attempt);
+    return outcome;
   }
 
   /** Takes up what the request interceptors have set: `retry` and signals. Returns the original. */
   afterRequestInterceptors(config: RequestConfig): OriginalRequest {
     const { call, setup, requestLayer } = this;
     const isFirst = call.state.attempt === 1;
-    this.signals.addFrom(config, this.isOnce && isFirst);
+    this.signals.addFrom(config, { isForWholeCall: this.isOnce && isFirst });
     if (isFirst && (config.retry ?? requestLayer) !== requestLayer) {
       const next = policyForRequest(setup.installed, setup.instance.defaults.retry, config.retry);
       call.policy = replaceRequestLayer(call.policy, next);
     }
-    return (this.original ??= this.copyOf(config, false));
+    return (this.original ??= this.copyOf(config, { hasInterceptors: false }));
   }
 
   reasonNotToRepeat(): GiveUpReason | undefined {
@@ -133,8 +135,8 @@ export class RequestOperation implements Operation {
     const { beforeRetry, body } = policy;
     const original = this.original as OriginalRequest;
     // With 'once', no interceptor would get to vet a header that is new.
-    const followDefaultHeaders = () => original.followDefaultHeaders(!this.isOnce);
-    original.undoEditsToBody();
+    const followDefaultHeaders = () => original.followDefaultHeaders({ addNew: !this.isOnce });
+    original.undoEditsToInstances();
     followDefaultHeaders();
     if (!beforeRetry && !body) return;
     await original.edit(this.Headers, async (config) => {
@@ -161,7 +163,7 @@ export class RequestOperation implements Operation {
   }
 
   /** Passes a result through the earlier interceptors, so that it has the shape of any other. */
-  async deliver(result: Settled): Promise<Settled> {
+  async shapeResult(result: Settled): Promise<Settled> {
     if (this.interceptors.earlier.length === 0) return result;
     const { call, latest } = this;
     const { config, request, earlier } = this.startOver();
@@ -176,9 +178,10 @@ export class RequestOperation implements Operation {
   /** A fresh copy of the original request, and the interceptors to run on it. */
   private startOver() {
     const original = this.original as OriginalRequest;
-    if (this.isOnce) return { config: original.copy(false), request: [], earlier: [] };
-    const registered = this.axios.interceptors();
-    const config = original.copy(registered.request.length > 0);
+    if (this.isOnce)
+      return { config: original.copy({ hasInterceptors: false }), request: [], earlier: [] };
+    const registered = this.access.interceptors();
+    const config = original.copy({ hasInterceptors: registered.request.length > 0 });
     return {
       config,
       request: applicableTo(config, registered.request),
@@ -186,7 +189,10 @@ export class RequestOperation implements Operation {
     };
   }
 
-  private copyOf(config: RequestConfig, hasInterceptors: boolean): OriginalRequest {
+  private copyOf(
+    config: RequestConfig,
+    { hasInterceptors }: { hasInterceptors: boolean },
+  ): OriginalRequest {
     const { beforeRetry, body, beforeSend } = this.call.policy;
     const mayBeEdited = hasInterceptors || !!(beforeRetry ?? body ?? beforeSend);
     return new OriginalRequest(this.setup.instance, config, this.defaultHeaders, mayBeEdited);

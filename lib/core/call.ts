@@ -156,7 +156,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
 
   /** Ends the call: in success, unless there is a `reason`. */
   finish(outcome: Outcome, reason?: GiveUpReason): void {
-    // A function's attempt keeps its permits if `retryIf` was never heard.
+    // Under `retryCall`, the permits are still out if `retryIf` threw or was cut off.
     this.attemptEnded({ kind: outcome.details.kind, transient: false });
     this.state.elapsed = this.controller.elapsed;
     if (reason) {

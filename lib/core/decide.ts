@@ -19,7 +19,7 @@ export async function decide(
 
   const retryable =
     (retryIf && (await controller.run(() => retryIf(call.context(details))))) ?? isRetryable;
-  operation.onJudged?.(retryable);
+  operation.afterRetryIf?.(retryable);
   if (!retryable) return 'not-retryable';
 
   const objection = operation.reasonNotToRepeat?.();

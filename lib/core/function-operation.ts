@@ -51,7 +51,7 @@ export class FunctionOperation implements Operation {
   }
 
   /** Only `retryIf` can tell an outage from a healthy answer, such as "not found". */
-  onJudged(isRetryable: boolean): void {
+  afterRetryIf(isRetryable: boolean): void {
     this.call.attemptEnded({ kind: isRetryable ? 'other' : 'status', transient: isRetryable });
   }
 

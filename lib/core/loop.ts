@@ -84,7 +84,7 @@ async function retry(call: Call, operation: Operation, outcome: Outcome): Promis
 async function conclude(call: Call, operation: Operation, ending: Ending): Promise<Settled> {
   const { outcome, reason, isBetweenAttempts } = ending;
   const { controller } = call;
-  const deliver = (result: Settled) => operation.deliver?.(result) ?? result;
+  const shape = (result: Settled) => operation.shapeResult?.(result) ?? result;
   call.finish(outcome, reason);
 
   const isError = outcome.rejected || 'error' in outcome.details;
@@ -98,10 +98,10 @@ async function conclude(call: Call, operation: Operation, ending: Ending): Promi
     );
     if (answer) {
       operation.discard?.();
-      return deliver(answer);
+      return shape(answer);
     }
   }
-  return isBetweenAttempts ? deliver(outcome) : outcome;
+  return isBetweenAttempts ? shape(outcome) : outcome;
 }
 
 /** Turns a success that `retryIfResult` refuses into a failure. */

@@ -29,7 +29,7 @@ export interface Operation {
   /** Makes one attempt. A failure is an outcome, not a rejection. */
   attempt(): Promise<Outcome>;
   /** Hears whether `retryIf` and the lists found the latest failure worth a retry. */
-  onJudged?(isRetryable: boolean): void;
+  afterRetryIf?(isRetryable: boolean): void;
   /** Why the latest attempt must not be repeated, such as that it was a POST. */
   reasonNotToRepeat?(): GiveUpReason | undefined;
   /** Whether the next attempt can carry the same body. */
@@ -46,7 +46,7 @@ export interface Operation {
   /** Asks the fallback that applies to this call. `undefined` leaves the error standing. */
   fallback(context: WithReason<BaseContext>): Promise<Settled | undefined>;
   /** Gives the usual shape to what no attempt made: a fallback's answer, or an abort's error. */
-  deliver?(result: Settled): Promise<Settled>;
+  shapeResult?(result: Settled): Promise<Settled>;
 }
 
 /** The outcome for an error that did not come from the server. */

@@ -1,4 +1,7 @@
+import { PREFIX } from '../../core/check.js';
+import { field } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
+import { streamsOfBody, watchBodyStream } from './body-streams.js';
 import { adoptConfig } from './copy-config.js';
 import { restoreHeadersClass } from './encode.js';
 import type { HeadersClass } from './headers.js';
@@ -7,9 +10,21 @@ import type { HeadersClass } from './headers.js';
 export async function runBeforeSend(attempt: Attempt, Headers?: HeadersClass): Promise<void> {
   const { controller, policy } = attempt.call;
   for (const beforeSend of policy.beforeSend ?? []) {
-    const made = await controller.run(() => beforeSend(attempt.config));
-    adoptConfig(attempt, made ?? attempt.config, 'beforeSend');
+    const { config } = attempt;
+    const body: unknown = config.data;
+    const made: unknown = await controller.run(() => beforeSend(config));
+    // `(config) => config.headers.set(…)` returns the headers without meaning to.
+    adoptConfig(attempt, made === config.headers ? config : (made ?? config), 'beforeSend');
     restoreHeadersClass(attempt.config, Headers);
+
+    if (attempt.config.data !== body) {
+      attempt.bodyStreams.push(...streamsOfBody(attempt.config));
+      watchBodyStream(attempt);
+    } else if (field(body, 'readableEnded')) {
+      throw new TypeError(
+        `${PREFIX} beforeSend has read the stream in config.data, and must replace it`,
+      );
+    }
   }
   controller.throwIfAborted();
 }

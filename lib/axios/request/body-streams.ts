@@ -1,19 +1,23 @@
 // A stream can be read once, so a body that holds one must never be sent a second time.
-import { isObject } from '../../core/values.js';
+import { field, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import { isStream } from '../streams.js';
 import type { RequestConfig } from '../types.js';
-import { hasMethods, isData } from './copy.js';
+import { isClassInstance, isData } from './copy.js';
 import { isMultipart } from './headers.js';
 import { isNodeForm, isSentForm, streamsOfForm } from './node-form.js';
 
-/** The streams in a request's body. Its fields are searched if it is a form, or if `always`. */
-export function streamsOfBody(config: RequestConfig, always = false): object[] {
+/** The streams that sending the request would read: the body itself, or the fields of a form. */
+export function streamsOfBody(config: RequestConfig): object[] {
   const body: unknown = config.data;
   if (!isObject(body)) return [];
-  if (!isMultipart(config)) return streamsIn(body, always ? new Set() : undefined);
-  return streamsIn(body, new Set(), isData(body) || hasMethods(body));
+  if (!isMultipart(config)) return streamsIn(body);
+  return streamsIn(body, new Set(), isData(body) || isClassInstance(body));
 }
+
+/** Also looks inside a body that is no form yet, since an interceptor may make one of it. */
+export const mayHoldStreams = (config: RequestConfig): boolean =>
+  streamsOfBody(config).length > 0 || streamsIn(config.data, new Set()).length > 0;
 
 function streamsIn(body: unknown, seen?: Set<unknown>, hasFields = isData(body)): object[] {
   if (isNodeForm(body)) return streamsOfForm(body);
@@ -26,19 +30,23 @@ function streamsIn(body: unknown, seen?: Set<unknown>, hasFields = isData(body))
   );
 }
 
-/**
- * Notes the streams that encoding has brought out, and adds all of the attempt's to `sent`. Aborts
- * the call if a `body` factory or an interceptor has handed a retry one that is used up.
- */
-export function takeBodyStreams(attempt: Attempt, sent: object[]): void {
-  const { controller, state } = attempt.call;
-  const streams = attempt.bodyStreams;
-  streams.push(...streamsOfBody(attempt.config));
-  if (state.attempt > 1 && streams.some((one) => sent.includes(one) || isSentForm(one))) {
-    const message = 'the request body is a stream that has already been sent';
-    throw controller.abort({ reason: 'body-not-replayable', message });
+/** The body streams that the attempts of one call have used up. */
+export class UsedStreams {
+  private streams: WeakSet<object> | undefined = undefined;
+
+  /**
+   * Adds the attempt's streams, with those that encoding has brought out. Aborts the call if a
+   * `body` factory or an interceptor has handed a retry one that is used up.
+   */
+  addOrAbort({ call, config, bodyStreams }: Attempt): void {
+    bodyStreams.push(...streamsOfBody(config));
+    const isUsed = (stream: object) => !!this.streams?.has(stream) || isSentForm(stream);
+    if (call.state.attempt > 1 && bodyStreams.some(isUsed)) {
+      const message = 'the request body is a stream that has already been sent';
+      throw call.controller.abort({ reason: 'body-not-replayable', message });
+    }
+    for (const stream of bodyStreams) (this.streams ??= new WeakSet()).add(stream);
   }
-  sent.push(...streams);
 }
 
 /** Until the adapter has the body, nobody else listens to it, and its error would end the process. */
@@ -52,7 +60,8 @@ export function watchBodyStream(attempt: Attempt): void {
     controller.abort({ reason: 'not-retryable', message, code, cause });
   };
   body.on?.('error', onEnd);
-  body.on?.('close', onEnd);
+  // A stream that `beforeSend` has read to its end has not failed.
+  body.on?.('close', () => field(body, 'readableEnded') || onEnd());
 }
 
 type BodyError = Partial<Record<'message' | 'code', string>>;

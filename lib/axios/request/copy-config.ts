@@ -2,7 +2,7 @@ import { invalid } from '../../core/check.js';
 import { field, hasOwn, isObject, type Fields } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import type { RequestConfig } from '../types.js';
-import { copyValue, define, prototypeOf } from './copy.js';
+import { copyValue, define, isPlain, prototypeOf } from './copy.js';
 import { copyHeaders } from './headers.js';
 
 /** Options that code which logs an error tends to blank out in place. */
@@ -16,8 +16,8 @@ export function shallowCopy(config: RequestConfig): RequestConfig {
 }
 
 /** Like `Object.assign`, which is four times as slow on objects without a prototype. */
-function assignOwn(target: RequestConfig, source: object, values = source): RequestConfig {
-  const [to, from] = [target, values] as unknown as [Fields, Fields];
+function assignOwn(target: RequestConfig, source: object): RequestConfig {
+  const [to, from] = [target, source] as unknown as [Fields, Fields];
   for (const key of Object.keys(source)) if (key !== '__proto__') to[key] = from[key];
   for (const key of Object.getOwnPropertySymbols(source))
     Reflect.set(to, key, Reflect.get(from, key));
@@ -28,7 +28,7 @@ function assignOwn(target: RequestConfig, source: object, values = source): Requ
  * A copy of a request. The body and the options that are seldom edited are copied only if
  * `deeply`, which is for a request that the user's code will get hold of.
  */
-export function copyConfig(config: RequestConfig, deeply: boolean): RequestConfig {
+export function copyConfig(config: RequestConfig, { deeply }: { deeply: boolean }): RequestConfig {
   const copy = shallowCopy(config) as RequestConfig & Fields;
   // axios gives a config without a prototype this one method.
   if (hasOwn(config, 'hasOwnProperty')) {
@@ -48,9 +48,6 @@ export function copyConfig(config: RequestConfig, deeply: boolean): RequestConfi
   return copy;
 }
 
-const isPlain = (value: unknown) =>
-  Array.isArray(value) || (isObject(value) && !prototypeOf(prototypeOf(value) ?? Object.prototype));
-
 /**
  * Makes what an interceptor or `beforeSend` returned the attempt's config. It may be frozen, or
  * inherit its options. As in axios, only what it inherits from `Object.prototype` is left out.
@@ -62,7 +59,10 @@ export function adoptConfig(attempt: Attempt, made: unknown, madeBy: string): vo
   if (prototypeOf(made) !== usual || !Object.isExtensible(made)) {
     config = assignOwn(Object.create(usual) as RequestConfig, made);
     for (let level = prototypeOf(made); level && !isRoot(level); level = prototypeOf(level)) {
-      assignOwn(config, level, made);
+      // Not only the enumerable keys, since the getters of a class count too.
+      for (const key of Object.getOwnPropertyNames(level)) {
+        if (key !== 'constructor') Reflect.set(config, key, made[key]);
+      }
     }
   }
   config.retryState = attempt.call.state;

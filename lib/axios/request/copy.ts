@@ -20,8 +20,14 @@ export function isData(value: unknown): value is Fields {
   return true;
 }
 
+/** An array or a plain object, from any realm. */
+export const isPlain = (value: unknown): boolean =>
+  Array.isArray(value) || (isObject(value) && !prototypeOf(prototypeOf(value) ?? Object.prototype));
+
+const isDate = (value: object): value is Date => prototypeOf(value) === Date.prototype;
+
 /** An instance of a class of the user's that has methods, and so perhaps private state. */
-export const hasMethods = (value: unknown): value is Fields =>
+export const isClassInstance = (value: unknown): value is Fields =>
   Object.prototype.toString.call(value) === '[object Object]' && !isData(value) && !isStream(value);
 
 /**
@@ -33,7 +39,7 @@ export const copyValue = <T>(value: T): T => orShared(value, copyOnce);
 /** Copies an object's fields deeply and keeps its class, even if that has methods. */
 export const copyFields = <T extends object>(value: T): T => orShared(value, copyObject);
 
-function orShared<T>(value: T, copy: (value: object, copies: Copies) => object): T {
+function orShared<T>(value: T, copy: (value: object, copies: Copies) => unknown): T {
   try {
     return isObject(value) ? (copy(value, new Map()) as T) : value;
   } catch {
@@ -42,40 +48,62 @@ function orShared<T>(value: T, copy: (value: object, copies: Copies) => object):
   }
 }
 
-function copyOnce(value: object, copies: Copies): object {
+function copyOnce(value: unknown, copies: Copies): unknown {
+  if (!isObject(value)) return value;
   const known = copies.get(value);
   if (known) return known;
   if (isData(value)) return copyObject(value, copies);
+  if (isDate(value)) return new Date(value);
   if (isNodeForm(value)) return copyNodeForm(value);
   return isEntryList(value) ? copyEntries(value) : value;
 }
 
 function copyObject(source: object, copies: Copies): object {
+  const copy = Array.isArray(source) ? copyItems(source, copies) : copyProperties(source, copies);
   const prototype = prototypeOf(source);
-  const isArray = Array.isArray(source);
-  const copy = (isArray ? new Array(source.length) : {}) as Record<PropertyKey, unknown>;
-  copies.set(source, copy);
-  const copyOf = (value: unknown) => (isObject(value) ? copyOnce(value, copies) : value);
-
-  for (const key of Reflect.ownKeys(source)) {
-    const property = Object.getOwnPropertyDescriptor(source, key) as Property;
-    const { enumerable } = property;
-    // A getter with a setter is a field that a framework such as Vue watches.
-    const isComputed = hasOwn(property, 'get') && !property.set;
-    if (isComputed) define(copy, key, { enumerable, get: () => field(source, key) });
-    else if (enumerable && !(key in copy)) copy[key] = copyOf(field(source, key));
-    else if (!isArray || key !== 'length') {
-      // Assigning would make it enumerable or, for `__proto__`, change the prototype.
-      define(copy, key, { enumerable, writable: true, value: copyOf(field(source, key)) });
-    }
-  }
   return prototype === prototypeOf(copy)
     ? copy
     : (Object.setPrototypeOf(copy, prototype) as object);
 }
 
+function copyItems(source: unknown[], copies: Copies): object {
+  const copy: unknown[] = [];
+  copies.set(source, copy);
+  // `forEach` keeps the holes of a sparse array.
+  Array.prototype.forEach.call(source, (item, index) => (copy[index] = copyOnce(item, copies)));
+  copy.length = source.length;
+  return hasOwn(source, 'toJSON') ? Object.assign(copy, { toJSON: field(source, 'toJSON') }) : copy;
+}
+
+function copyProperties(source: object, copies: Copies): object {
+  const copy: Record<PropertyKey, unknown> = {};
+  copies.set(source, copy);
+  for (const key of keysOf(source)) {
+    const property = Object.getOwnPropertyDescriptor(source, key) as Property;
+    const { enumerable } = property;
+    // A getter that has a setter is not computed. It is a field that Vue or MobX watches.
+    if (property.get && !property.set && hasOwn(property, 'get')) {
+      define(copy, key, { enumerable, get: () => field(source, key) });
+      continue;
+    }
+    const value = copyOnce(Reflect.get(source, key), copies);
+    // Assigning would make the key enumerable or, for `__proto__`, change the prototype.
+    if (enumerable && key !== '__proto__') copy[key] = value;
+    else define(copy, key, { enumerable, writable: true, value });
+  }
+  return copy;
+}
+
+/** Like `Reflect.ownKeys`, which is several times as slow. */
+function keysOf(source: object): PropertyKey[] {
+  const names = Object.getOwnPropertyNames(source);
+  const symbols = Object.getOwnPropertySymbols(source);
+  return symbols.length > 0 ? [...names, ...symbols] : names;
+}
+
 interface Property {
   enumerable: boolean;
+  get?: unknown;
   set?: unknown;
 }
 
@@ -89,6 +117,7 @@ export function define(target: object, key: PropertyKey, property: PropertyDescr
 export function stillMatches(copy: unknown, source: unknown, seen = new Set<unknown>()): boolean {
   if (Object.is(copy, source) || seen.has(copy) || isNodeForm(copy)) return true;
   if (!isObject(copy) || !isObject(source)) return false;
+  if (isDate(copy)) return Object.is(Number(copy), Number(source));
   seen.add(copy);
   const properties = Object.entries(Object.getOwnPropertyDescriptors(copy));
   return (

@@ -80,10 +80,12 @@ export function applyNewDefaults(
   for (const name of Object.keys({ ...before, ...now })) {
     const [old, current] = [ownField(before, name), ownField(now, name)];
     if (old === current || isRecord(old ?? current)) continue;
-    // A header that is set to `undefined` has a place: that is how a request opts out of a default.
+    const places = placesOf(request, name);
+    // A request opts out of a default by setting the header to `undefined`, which gives it a place.
+    const isUntouched = places.every(({ group, key }) => old !== undefined && group[key] === old);
     const followsDefault = old
       ? String(getHeader(request, name)) === String(ownField(before, name))
-      : addNew && placesOf(request, name).length === 0;
+      : addNew && isUntouched;
     if (followsDefault) setHeader(request, name, current);
   }
 }

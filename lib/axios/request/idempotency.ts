@@ -37,7 +37,7 @@ export class IdempotencyKey {
   }
 
   /** Called last before sending, since a transform or `beforeSend` may have replaced the key. */
-  keep(config: RequestConfig): void {
+  rememberAsSent(config: RequestConfig): void {
     this.sentKey = this.addTo(config) ?? this.sentKey;
   }
 }

@@ -2,9 +2,9 @@ import { field, isFunction, isObject, type Fields } from '../../core/values.js';
 import { isStream } from '../streams.js';
 import { hasOnlyAxiosTransform } from '../transforms.js';
 import type { Instance, RequestConfig } from '../types.js';
-import { streamsOfBody } from './body-streams.js';
+import { mayHoldStreams } from './body-streams.js';
 import { copyConfig } from './copy-config.js';
-import { copyFields, copyValue, hasMethods, isData, stillMatches } from './copy.js';
+import { copyFields, copyValue, isClassInstance, isData, stillMatches } from './copy.js';
 import { restoreHeadersClass, type EncodedBody } from './encode.js';
 import {
   applyNewDefaults,
@@ -21,10 +21,10 @@ export class OriginalRequest {
   encodedBody: EncodedBody | undefined = undefined;
   private readonly config: RequestConfig;
   private readonly mayBeEdited: boolean;
-  /** Whether `config.data` is still the caller's own object, which `keepBody` must replace. */
+  /** Whether `config.data` is still the caller's own object, which `saveBody` must replace. */
   private sharesBody: boolean;
-  /** The fields of a body that is an instance of a class with methods, which is not copied. */
-  private fieldsOfBody: object | undefined = undefined;
+  /** The fields of `data` and `params`, where those are instances of classes and so not copied. */
+  private instanceFields: { data?: object; params?: object } = {};
 
   /** `mayBeEdited` says whether an interceptor or a hook will get hold of the request. */
   constructor(
@@ -35,48 +35,51 @@ export class OriginalRequest {
   ) {
     const hasObjectBody = isObject(config.data);
     this.mayBeEdited = mayBeEdited || (hasObjectBody && !hasOnlyAxiosTransform(config));
-    this.config = copyConfig(config, this.mayBeEdited);
+    this.config = copyConfig(config, { deeply: this.mayBeEdited });
     this.sharesBody = hasObjectBody && !this.mayBeEdited;
-    this.noteFieldsOfBody();
+    this.noteInstanceFields();
   }
 
   get hasStreams(): boolean {
-    return !this.encodedBody && streamsOfBody(this.config, true).length > 0;
+    return !this.encodedBody && mayHoldStreams(this.config);
   }
 
   /** A config for one attempt. */
-  copy(hasInterceptors: boolean): RequestConfig {
+  copy({ hasInterceptors }: { hasInterceptors: boolean }): RequestConfig {
     // Sending uses up a `form-data` form, so each attempt needs its own even if nobody edits it.
     const needsOwnBody = isObject(this.config.data) && !this.encodedBody;
-    return copyConfig(this.config, hasInterceptors || this.mayBeEdited || needsOwnBody);
+    return copyConfig(this.config, { deeply: hasInterceptors || this.mayBeEdited || needsOwnBody });
   }
 
   /** Secures the body, right after `encoded` was made of it: its owner may yet change it. */
-  keepBody(encoded: RequestConfig): void {
+  saveBody(encoded: RequestConfig): void {
     if (!this.sharesBody) return;
     this.sharesBody = false;
     const text: unknown = encoded.data;
-    if (typeof text !== 'string') this.config.data = copyValue<unknown>(this.config.data);
-    else this.encodedBody = { text, contentType: getHeader(encoded, 'Content-Type') };
+    const contentType = getHeader(encoded, 'Content-Type');
+    if (typeof text === 'string' && contentType) this.encodedBody = { text, contentType };
+    else this.config.data = copyValue<unknown>(this.config.data);
   }
 
   /**
-   * A copy of a class instance would lack its private state, so the body itself is sent for as long
-   * as it is unchanged. Once it has been edited, its fields as they were take its place.
+   * A copy of a class instance would lack its private state, so the instance itself is sent for as
+   * long as it is unchanged. Once it has been edited, its fields as they were take its place.
    */
-  undoEditsToBody(): void {
-    const { config, fieldsOfBody } = this;
-    if (!fieldsOfBody || stillMatches(fieldsOfBody, config.data)) return;
-    if (worksWithoutPrivateState(fieldsOfBody)) config.data = copyFields(fieldsOfBody);
+  undoEditsToInstances(): void {
+    for (const name of ['data', 'params'] as const) {
+      const fields = this.instanceFields[name];
+      if (!fields || stillMatches(fields, this.config[name])) continue;
+      if (worksWithoutPrivateState(fields)) this.config[name] = copyFields(fields);
+    }
   }
 
   /** Takes up changes in the instance's default headers, for all later attempts. */
-  followDefaultHeaders(addNew: boolean): void {
-    this.defaultHeaders = this.applyNewDefaultsTo(this.config, addNew);
+  followDefaultHeaders(options: { addNew: boolean }): void {
+    this.defaultHeaders = this.applyNewDefaultsTo(this.config, options);
   }
 
   /** The same for one attempt's config alone. Returns the default headers as they are now. */
-  applyNewDefaultsTo(config: RequestConfig, addNew: boolean): Fields {
+  applyNewDefaultsTo(config: RequestConfig, { addNew }: { addNew: boolean }): Fields {
     const now = readDefaultHeaders(this.instance, this.config.method);
     applyNewDefaults(config, this.defaultHeaders, now, addNew);
     return now;
@@ -90,7 +93,7 @@ export class OriginalRequest {
     const { config } = this;
     const previous: unknown = config.data;
     await hooks(config);
-    this.noteFieldsOfBody();
+    this.noteInstanceFields();
     restoreHeadersClass(config, Headers);
 
     const data: unknown = config.data;
@@ -101,9 +104,12 @@ export class OriginalRequest {
     if (isNodeForm(previous)) setHeader(config, 'Content-Type', undefined);
   }
 
-  private noteFieldsOfBody(): void {
-    const data: unknown = this.config.data;
-    this.fieldsOfBody = this.mayBeEdited && hasMethods(data) ? copyFields(data) : undefined;
+  private noteInstanceFields(): void {
+    const fieldsOf = (value: unknown) => (isClassInstance(value) ? copyFields(value) : undefined);
+    this.instanceFields = {
+      data: this.sharesBody ? undefined : fieldsOf(this.config.data),
+      params: fieldsOf(this.config.params),
+    };
   }
 }
 

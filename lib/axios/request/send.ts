@@ -2,12 +2,13 @@ import axios, { type AxiosAdapter, type AxiosResponse } from 'axios';
 import { createAbortController } from '../../core/abort-controller.js';
 import { onCancel } from '../../core/cancellation.js';
 import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from '../../core/send.js';
-import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
+import { fulfilledWith, rejectedWith, unwrap, type Settled } from '../../core/settled.js';
 import { field, ignore, isFunction, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import type { AxiosAccess, Dispatch } from '../axios-hook.js';
+import { discard } from '../response/discard.js';
 import { keepFetchResponse } from '../response/fetch-response.js';
-import { responseStream } from '../streams.js';
+import { closeStream, responseStream } from '../streams.js';
 import type { RequestConfig } from '../types.js';
 import { shallowCopy } from './copy-config.js';
 
@@ -18,7 +19,7 @@ export function send(attempt: Attempt, access: AxiosAccess): Promise<AxiosRespon
   const { call, config } = attempt;
   // A plugin's `wrap` carries async context, such as a span, that the adapter must start in.
   const dispatch = call.policy.plugins.some((one) => !!one.wrap)
-    ? access.dispatchNow
+    ? access.dispatchAsNewRequest
     : access.dispatch;
   attempt.wasSent = true;
   attempt.method = config.method;
@@ -44,11 +45,13 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
     // The adapter's own error is a value here, so that only running out of time throws.
     const pending = callAdapter(attempt, dispatch, signal).then(fulfilledWith, rejectedWith);
     const result = await withinTimeLimit(call, pending, timeoutError).catch((error: unknown) => {
-      attempt.isDiscarded = true;
       abort();
+      discard(attempt);
+      // An adapter that ignores the signal may still answer, with a stream that nobody will read.
+      void pending.then((late) => closeStream(responseStream(responseIn(late)) ?? {}));
       throw error;
     });
-    response = result.rejected ? field(result.value, 'response') : result.value;
+    response = responseIn(result);
     return unwrap(result) as AxiosResponse;
   } finally {
     // The caller's signal must still be able to end a response that is still arriving.
@@ -57,6 +60,8 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
     else unlink();
   }
 }
+
+const responseIn = ({ rejected, value }: Settled) => (rejected ? field(value, 'response') : value);
 
 /** Has axios call the adapter. The response and the error get the attempt's own config back. */
 async function callAdapter(

@@ -38,7 +38,7 @@ export class Signals {
   }
 
   /** Takes up those that the request interceptors have added to `config`. */
-  addFrom(config: RequestConfig, isForWholeCall: boolean): void {
+  addFrom(config: RequestConfig, { isForWholeCall }: { isForWholeCall: boolean }): void {
     const added = sourcesOf(config).filter((one) => !this.forWholeCall.includes(one));
     if (added.length === 0) return;
     if (isForWholeCall) this.forWholeCall = [...this.forWholeCall, ...added];

@@ -22,5 +22,6 @@ export function withConfig(cancellation: unknown, config: RequestConfig): unknow
   const error = cancellation as Error & { config?: RequestConfig };
   const isTaken = error.config && error.config !== config;
   const own = isTaken ? new (error.constructor as ErrorConstructor)(error.message) : error;
-  return Object.assign(own, { config });
+  Reflect.set(own, 'config', config);
+  return own;
 }
