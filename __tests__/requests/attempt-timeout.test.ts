@@ -151,7 +151,7 @@ describe('an attempt that is given up', () => {
     const [upload, late, answer] = [new PassThrough(), new PassThrough(), deferred()];
     const { api } = mocked([]);
     install(api, { attemptTimeout: 10 });
-    await failure(api.put('/', upload, { adapter: () => answer.promise }));
+    await failure(api.put('/', upload, { adapter: () => answer.promise, responseType: 'stream' }));
     answer.resolve({ status: 200, headers: {}, data: late });
     await until(() => late.destroyed);
     expect(upload.destroyed).toBe(true);

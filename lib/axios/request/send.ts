@@ -2,7 +2,7 @@ import axios, { type AxiosAdapter, type AxiosResponse } from 'axios';
 import { createAbortController } from '../../core/abort-controller.js';
 import { onCancel } from '../../core/cancellation.js';
 import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from '../../core/send.js';
-import { fulfilledWith, rejectedWith, unwrap, type Settled } from '../../core/settled.js';
+import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
 import { field, ignore, isFunction, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import type { AxiosAccess, Dispatch } from '../axios-hook.js';
@@ -47,11 +47,9 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
     const result = await withinTimeLimit(call, pending, timeoutError).catch((error: unknown) => {
       abort();
       discard(attempt);
-      // An adapter that ignores the signal may still answer, with a stream that nobody will read.
-      void pending.then((late) => closeStream(responseStream(responseIn(late)) ?? {}));
       throw error;
     });
-    response = responseIn(result);
+    response = result.rejected ? field(result.value, 'response') : result.value;
     return unwrap(result) as AxiosResponse;
   } finally {
     // The caller's signal must still be able to end a response that is still arriving.
@@ -61,8 +59,6 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
   }
 }
 
-const responseIn = ({ rejected, value }: Settled) => (rejected ? field(value, 'response') : value);
-
 /** Has axios call the adapter. The response and the error get the attempt's own config back. */
 async function callAdapter(
   attempt: Attempt,
@@ -71,7 +67,7 @@ async function callAdapter(
 ): Promise<AxiosResponse> {
   const { config } = attempt;
   const forAdapter = configForAdapter(attempt, signal);
-  const forAxios = configForAxios(forAdapter);
+  const forAxios = configForAxios(attempt, forAdapter);
 
   const restoreConfig = (holder: unknown) => {
     if (isObject(holder) && (holder.config === forAxios || holder.config === forAdapter)) {
@@ -103,21 +99,27 @@ function configForAdapter(attempt: Attempt, signal?: AbortSignal): RequestConfig
 }
 
 /** A config that axios can dispatch. It has no transforms, since we run those ourselves. */
-function configForAxios(config: RequestConfig): RequestConfig {
+function configForAxios(attempt: Attempt, config: RequestConfig): RequestConfig {
   if (isFunction(config.adapter)) {
     // axios only has to call this adapter, which gets the config that it would get without us.
     const { signal, cancelToken } = config;
-    const adapter = config.adapter as AxiosAdapter;
-    const outline: object = {
-      __proto__: null,
-      signal,
-      cancelToken,
-      adapter: () => adapter(config),
-    };
+    const adapter = () => callUsersAdapter(attempt, config);
+    const outline: object = { __proto__: null, signal, cancelToken, adapter };
     return outline as RequestConfig;
   }
   const copy = shallowCopy(config);
   copy.transformRequest = copy.transformResponse = [];
   keepFetchResponse(copy);
   return copy;
+}
+
+function callUsersAdapter(attempt: Attempt, config: RequestConfig): Promise<AxiosResponse> {
+  const adapter = config.adapter as AxiosAdapter;
+  const pending = adapter(config);
+  if (config.responseType !== 'stream') return pending;
+  return pending.then((response) => {
+    // An adapter that ignores our signal may answer late, with a stream that nobody will read.
+    if (attempt.isDiscarded) closeStream(responseStream(response) ?? {});
+    return response;
+  });
 }
