@@ -75,7 +75,7 @@ export default async function downloads() {
         'To bare http',
         `${CUTS} hang-ups`,
         `${CUTS} resets`,
-        'Memory growth, slow reader',
+        'Memory held, slow reader',
       ],
       rows,
     );

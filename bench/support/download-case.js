@@ -32,11 +32,13 @@ const READERS = {
   fast() {},
   checking: (chunk) => void (result.isRight &&= isAt(result.received, chunk)),
   async slow() {
-    if (result.received >= ((result.held.length + 1) * size) / 10) result.held.push(heldBytes());
+    if (result.received >= (result.held.length * size) / 10) result.held.push(heldBytes());
     await sleep(1);
   },
 };
 
+// Taken before the request, as a client that reads far ahead would hold the most at the start.
+if (reader === 'slow') result.held.push(heldBytes());
 const started = performance.now();
 function report() {
   console.log(JSON.stringify({ ...result, ms: performance.now() - started }));
