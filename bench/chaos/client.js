@@ -15,7 +15,7 @@ const defaults = {
   timeout: 1000,
   httpAgent: new http.Agent({ keepAlive: true }),
   // Without this, axios-retry spends one timeout on all attempts together.
-  'axios-retry': { shouldResetTimeout: true },
+  ...(subject !== OURS && { 'axios-retry': { shouldResetTimeout: true } }),
 };
 const [api, unwrapping] = [0, 1].map(() => client(subject, defaults, { retries: 5, wait: 100 }));
 unwrapping.interceptors.response.use((response) => response.data);
