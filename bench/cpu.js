@@ -12,9 +12,17 @@ const SUBJECTS = [
   ...PLUGINS.slice(1).map((subject) => ({ subject })),
 ];
 /** Two processes with the same code can differ by several percent, so each subject gets a few. */
-const RESTARTS = 5;
-const WARM_UP_ROUNDS = 6;
-const ROUNDS = 12;
+const RESTARTS = 7;
+const ROUNDS = 8;
+/** The compiler's threads count as CPU time, and are busy for about this many calls. */
+const WARM_UP_CALLS = 15_000;
+
+/** The µs of CPU time that each of `count` calls takes. */
+async function timeCalls(child, count) {
+  child.send(count);
+  const [time] = await once(child, 'message', { signal: AbortSignal.timeout(120_000) });
+  return time / count;
+}
 
 /** The µs that a call took in each round, for each subject. */
 async function runRounds(baseURL, batch) {
@@ -22,13 +30,11 @@ async function runRounds(baseURL, batch) {
   const children = SUBJECTS.map((one) => fork(program, [JSON.stringify({ ...one, baseURL })]));
   const rounds = [];
   try {
-    for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+    await Promise.all(children.map((child) => timeCalls(child, WARM_UP_CALLS)));
+    for (let round = 0; round < ROUNDS; round++) {
       const times = [];
-      for (const child of children) {
-        child.send(batch);
-        times.push((await once(child, 'message'))[0] / batch);
-      }
-      if (round >= 0) rounds.push(times);
+      for (const child of children) times.push(await timeCalls(child, batch));
+      rounds.push(times);
     }
   } finally {
     for (const child of children) child.kill();

@@ -10,6 +10,7 @@ test.each([
     /attempt 3\n.*search gave up: retries-exhausted\nsearch shows no results/,
   ],
   ['token-renewal.js', /20 calls succeeded after 1 renewal/],
+  ['spinner-and-signature.js', /^spinner on\n(server accepted.*\n){3}spinner off\n.*200/],
   ['polling.js', /done after 4 polls/],
   ['failover.js', /answered by the standby/],
   ['upload.js', /(the whole file\n.*){2}201/],

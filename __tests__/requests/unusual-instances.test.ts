@@ -182,7 +182,7 @@ test.each([
 
 test('a frozen cancellation from an interceptor reaches the caller', async () => {
   const { api } = mocked([200]);
-  const error = Object.freeze(new axios.CanceledError('duplicate'));
+  const error = Object.freeze({ __CANCEL__: true, message: 'duplicate' });
   api.interceptors.request.use(() => Promise.reject(error));
   install(api);
   expect(await failure(api.get('/'))).toBe(error);

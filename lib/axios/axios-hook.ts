@@ -202,7 +202,8 @@ function mayThrowAtOnce({ adapter, signal, cancelToken }: RequestConfig, hook: H
   return !isFunction(adapter) && !(hook.hasDefaultAdapter && isDefaultAdapter(adapter));
 }
 
-const isDefaultAdapter = (adapter: unknown) =>
+/** Whether this is the list of adapters that axios 1.x has by default. */
+export const isDefaultAdapter = (adapter: unknown): boolean =>
   Array.isArray(adapter) && adapter[0] === 'xhr' && adapter[1] === 'http';
 
 /** Sends through the instance, below any wrapper that the app has put around its `request`. */

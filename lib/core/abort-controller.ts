@@ -1,17 +1,29 @@
-/** An `AbortController`, or as much of one as we use where the runtime has none. */
-export function createAbortController(): AbortController {
-  if (typeof AbortController !== 'undefined') return new AbortController();
-  const listeners = new Set<() => void>();
-  const signal = {
-    aborted: false,
-    reason: undefined as unknown,
-    addEventListener: (_: 'abort', listener: () => void) => listeners.add(listener),
-    removeEventListener: (_: 'abort', listener: () => void) => listeners.delete(listener),
-  };
+/** As much of an `AbortSignal` as axios's own adapters, and our queues, use. */
+class PlainSignal {
+  aborted = false;
+  reason: unknown = undefined;
+  listeners: (() => void)[] = [];
+
+  addEventListener(_: 'abort', listener: () => void): void {
+    this.listeners.push(listener);
+  }
+
+  removeEventListener(_: 'abort', listener: () => void): void {
+    this.listeners = this.listeners.filter((one) => one !== listener);
+  }
+}
+
+/** Like an `AbortController`, but many times cheaper to make. `fetch` would refuse its signal. */
+export function createPlainController(): AbortController {
+  const signal = new PlainSignal();
   const abort = (reason: unknown = new Error('aborted')) => {
     if (signal.aborted) return;
     Object.assign(signal, { aborted: true, reason });
-    for (const listener of listeners) listener();
+    for (const listener of signal.listeners) listener.call(signal);
   };
   return { signal: signal as unknown as AbortSignal, abort };
 }
+
+/** A real `AbortController`, unless the runtime has none. */
+export const createAbortController = (): AbortController =>
+  typeof AbortController === 'undefined' ? createPlainController() : new AbortController();

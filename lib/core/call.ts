@@ -173,9 +173,12 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     const observers = name === 'onCall' ? undefined : (this.policy as Policy)[name];
     const { plugins } = this.policy;
     if (!observers && plugins.length === 0) return;
+    let context: BaseContext | undefined;
     // `extra` holds what this particular hook is promised.
-    const context = this.context(details, extra) as never;
-    for (const plugin of plugins) observe(name, () => plugin[name]?.(context, this));
-    for (const observer of observers ?? []) observe(name, () => observer(context));
+    const getContext = () => (context ??= this.context(details, extra)) as never;
+    for (const plugin of plugins) {
+      if (plugin[name]) observe(name, () => plugin[name]?.(getContext(), this));
+    }
+    for (const observer of observers ?? []) observe(name, () => observer(getContext()));
   }
 }

@@ -27,7 +27,7 @@ export const hasMethod = (value: unknown, name: PropertyKey): boolean =>
   isFunction(field(value, name));
 
 export const isThenable = <T>(value: T | PromiseLike<T>): value is PromiseLike<T> =>
-  hasMethod(value, 'then');
+  typeof (value as Partial<PromiseLike<T>> | undefined)?.then === 'function';
 
 export const ignore = (): void => undefined;
 

@@ -45,7 +45,9 @@ export async function runInterceptors(
 ): Promise<Settled> {
   // axios, too, starts only once the code that made the request has moved on.
   let result = await Promise.resolve(input);
-  for (const interceptor of interceptors)
-    result = await runInterceptor(interceptor, result, timeLimit);
+  for (const interceptor of interceptors) {
+    const output = runInterceptor(interceptor, result, timeLimit);
+    result = isThenable(output) ? await output : output;
+  }
   return result;
 }

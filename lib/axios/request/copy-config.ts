@@ -5,10 +5,17 @@ import type { RequestConfig } from '../types.js';
 import { copyValue, define, isPlain, prototypeOf } from './copy.js';
 import { copyHeaders } from './headers.js';
 
-/** Options that code which logs an error tends to blank out in place. */
-const ALWAYS_COPIED = ['params', 'auth', 'proxy'];
-/** `retry` holds plugins, which are told apart by identity. The other two have their own rules. */
-const NOT_COPIED_AS_OPTIONS = [...ALWAYS_COPIED, 'retry', 'headers', 'data'];
+interface CopyOptions {
+  deeply: boolean;
+  prototype: object | null;
+}
+
+const hasOwnProperty = field(Object.prototype, 'hasOwnProperty');
+
+/** Inherits as little as axios's own config does, but an object made on it is quicker to fill. */
+export const CONFIG_PROTOTYPE = Object.create(null, {
+  hasOwnProperty: { value: hasOwnProperty, writable: true },
+}) as object;
 
 /** The same options in a new object. Like axios's own config, it may have no prototype. */
 export function shallowCopy(config: RequestConfig): RequestConfig {
@@ -16,11 +23,18 @@ export function shallowCopy(config: RequestConfig): RequestConfig {
 }
 
 /** Like `Object.assign`, which is four times as slow on objects without a prototype. */
-function assignOwn(target: RequestConfig, source: object): RequestConfig {
-  const [to, from] = [target, source] as unknown as [Fields, Fields];
-  for (const key of Object.keys(source)) if (key !== '__proto__') to[key] = from[key];
-  for (const key of Object.getOwnPropertySymbols(source))
-    Reflect.set(to, key, Reflect.get(from, key));
+function assignOwn(
+  target: RequestConfig,
+  source: object,
+  copy?: (name: string, value: object) => unknown,
+): RequestConfig {
+  const to = target as unknown as Record<PropertyKey, unknown>;
+  const from = source as typeof to;
+  for (const key of Object.keys(source)) {
+    const value = from[key];
+    if (key !== '__proto__') to[key] = copy && isObject(value) ? copy(key, value) : value;
+  }
+  for (const key of Object.getOwnPropertySymbols(source)) to[key] = from[key];
   return target;
 }
 
@@ -28,24 +42,21 @@ function assignOwn(target: RequestConfig, source: object): RequestConfig {
  * A copy of a request. The body and the options that are seldom edited are copied only if
  * `deeply`, which is for a request that the user's code will get hold of.
  */
-export function copyConfig(config: RequestConfig, { deeply }: { deeply: boolean }): RequestConfig {
-  const copy = shallowCopy(config) as RequestConfig & Fields;
-  // axios gives a config without a prototype this one method.
-  if (hasOwn(config, 'hasOwnProperty')) {
-    define(copy, 'hasOwnProperty', {
-      writable: true,
-      value: field(config, 'hasOwnProperty'),
-    });
-  }
-  if (isObject(copy.headers)) copy.headers = copyHeaders(copy.headers);
-  for (const key of ALWAYS_COPIED) if (hasOwn(copy, key)) copy[key] = copyValue(copy[key]);
-  for (const key of deeply ? Object.keys(copy) : []) {
-    // Another library may tell its own class instances apart by identity.
-    if (isPlain(copy[key]) && !NOT_COPIED_AS_OPTIONS.includes(key))
-      copy[key] = copyValue(copy[key]);
-  }
-  if (deeply && hasOwn(copy, 'data')) copy.data = copyValue<unknown>(copy.data);
-  return copy;
+export function copyConfig(
+  config: RequestConfig,
+  { deeply, prototype }: CopyOptions,
+): RequestConfig {
+  const copy = Object.create(prototype) as RequestConfig & Fields;
+  // Like axios, we give a config without a prototype this one method.
+  if (!prototype) define(copy, 'hasOwnProperty', { writable: true, value: hasOwnProperty });
+  return assignOwn(copy, config, (name, value) => {
+    if (name === 'headers') return copyHeaders(value);
+    // Code that logs an error tends to blank these out in place.
+    if (name === 'params' || name === 'auth' || name === 'proxy') return copyValue(value);
+    // `retry` holds plugins, which are told apart by identity, as may be the instances of any class.
+    const isCopied = deeply && (name === 'data' || (name !== 'retry' && isPlain(value)));
+    return isCopied ? copyValue(value) : value;
+  });
 }
 
 /**

@@ -28,7 +28,10 @@ const isDate = (value: object): value is Date => prototypeOf(value) === Date.pro
 
 /** An instance of a class of the user's that has methods, and so perhaps private state. */
 export const isClassInstance = (value: unknown): value is Fields =>
-  Object.prototype.toString.call(value) === '[object Object]' && !isData(value) && !isStream(value);
+  isObject(value) &&
+  Object.prototype.toString.call(value) === '[object Object]' &&
+  !isData(value) &&
+  !isStream(value);
 
 /**
  * A copy that edits to the original cannot reach. Buffers, blobs, streams and instances of classes

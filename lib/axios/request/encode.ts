@@ -1,5 +1,5 @@
 import { field } from '../../core/values.js';
-import { runTransforms } from '../transforms.js';
+import { transformRequest } from '../transforms.js';
 import type { RequestConfig } from '../types.js';
 import { flattenHeaders, setHeader, type HeadersClass } from './headers.js';
 
@@ -19,7 +19,7 @@ const HEADER_GROUPS = ['common', 'delete', 'get', 'head', ...METHODS_WITH_BODY];
 export function encode(config: RequestConfig, Headers?: HeadersClass, known?: EncodedBody): void {
   restoreHeadersClass(config, Headers);
   if (known) setHeader(config, 'Content-Type', known.contentType);
-  config.data = known ? known.text : runTransforms(config.transformRequest, config, config);
+  config.data = known ? known.text : transformRequest(config);
 
   if (!Headers) {
     const headers = flattenHeaders(config);

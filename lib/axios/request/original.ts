@@ -3,8 +3,15 @@ import { isStream } from '../streams.js';
 import { hasOnlyAxiosTransform } from '../transforms.js';
 import type { Instance, RequestConfig } from '../types.js';
 import { mayHoldStreams } from './body-streams.js';
-import { copyConfig } from './copy-config.js';
-import { copyFields, copyValue, isClassInstance, isData, stillMatches } from './copy.js';
+import { CONFIG_PROTOTYPE, copyConfig } from './copy-config.js';
+import {
+  copyFields,
+  copyValue,
+  isClassInstance,
+  isData,
+  prototypeOf,
+  stillMatches,
+} from './copy.js';
 import { restoreHeadersClass, type EncodedBody } from './encode.js';
 import {
   applyNewDefaults,
@@ -20,6 +27,8 @@ export class OriginalRequest {
   /** Kept in place of a deep copy of the body, where none of the user's code can tell. */
   encodedBody: EncodedBody | undefined = undefined;
   private readonly config: RequestConfig;
+  /** That of axios's own config, which each attempt's config gets. */
+  private readonly prototype: object | null;
   private readonly mayBeEdited: boolean;
   /** Whether `config.data` is still the caller's own object, which `saveBody` must replace. */
   private sharesBody: boolean;
@@ -35,7 +44,8 @@ export class OriginalRequest {
   ) {
     const hasObjectBody = isObject(config.data);
     this.mayBeEdited = mayBeEdited || (hasObjectBody && !hasOnlyAxiosTransform(config));
-    this.config = copyConfig(config, { deeply: this.mayBeEdited });
+    this.config = copyConfig(config, { deeply: this.mayBeEdited, prototype: CONFIG_PROTOTYPE });
+    this.prototype = prototypeOf(config);
     this.sharesBody = hasObjectBody && !this.mayBeEdited;
     this.noteInstanceFields();
   }
@@ -48,7 +58,8 @@ export class OriginalRequest {
   copy({ hasInterceptors }: { hasInterceptors: boolean }): RequestConfig {
     // Sending uses up a `form-data` form, so each attempt needs its own even if nobody edits it.
     const needsOwnBody = isObject(this.config.data) && !this.encodedBody;
-    return copyConfig(this.config, { deeply: hasInterceptors || this.mayBeEdited || needsOwnBody });
+    const deeply = hasInterceptors || this.mayBeEdited || needsOwnBody;
+    return copyConfig(this.config, { deeply, prototype: this.prototype });
   }
 
   /** Secures the body, right after `encoded` was made of it: its owner may yet change it. */

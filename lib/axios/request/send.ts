@@ -1,11 +1,11 @@
 import axios, { type AxiosAdapter, type AxiosResponse } from 'axios';
-import { createAbortController } from '../../core/abort-controller.js';
+import { createAbortController, createPlainController } from '../../core/abort-controller.js';
 import { onCancel } from '../../core/cancellation.js';
 import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from '../../core/send.js';
 import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
 import { field, ignore, isFunction, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
-import type { AxiosAccess, Dispatch } from '../axios-hook.js';
+import { isDefaultAdapter, type AxiosAccess, type Dispatch } from '../axios-hook.js';
 import { discard } from '../response/discard.js';
 import { keepFetchResponse } from '../response/fetch-response.js';
 import { closeStream, responseStream } from '../streams.js';
@@ -31,7 +31,10 @@ export function send(attempt: Attempt, access: AxiosAccess): Promise<AxiosRespon
 /** Gives the adapter a signal of our own, so that an attempt that runs out of time is closed. */
 async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promise<AxiosResponse> {
   const { call, config } = attempt;
-  const controller = createAbortController();
+  // Any other adapter may pass the signal on to `fetch`.
+  const controller = isDefaultAdapter(config.adapter)
+    ? createPlainController()
+    : createAbortController();
   const abort = () => controller.abort(field(config.signal, 'reason'));
   const unlink = config.signal ? onCancel(config.signal, abort) : ignore;
   if (config.signal?.aborted) abort();
@@ -102,9 +105,9 @@ function configForAdapter(attempt: Attempt, signal?: AbortSignal): RequestConfig
 function configForAxios(attempt: Attempt, config: RequestConfig): RequestConfig {
   if (isFunction(config.adapter)) {
     // axios only has to call this adapter, which gets the config that it would get without us.
-    const { signal, cancelToken } = config;
+    const { headers, signal, cancelToken } = config;
     const adapter = () => callUsersAdapter(attempt, config);
-    const outline: object = { __proto__: null, signal, cancelToken, adapter };
+    const outline: object = { __proto__: null, headers, signal, cancelToken, adapter };
     return outline as RequestConfig;
   }
   const copy = shallowCopy(config);

@@ -3,7 +3,7 @@ import { isCancel } from '../../core/cancellation.js';
 import type { Settled } from '../../core/settled.js';
 import { field, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
-import { runTransforms } from '../transforms.js';
+import { transformResponse } from '../transforms.js';
 import { responseOf } from './failures.js';
 
 /** Runs `transformResponse` on the response of a success or an error, as axios would. */
@@ -13,12 +13,13 @@ export function decode(attempt: Attempt, { rejected, value }: Settled): void {
   const { config } = attempt;
   const response = found as unknown as AxiosResponse;
   attempt.response = rejected ? responseOf(value) : response;
-  attempt.rawHeaders = { ...(found.headers as object) };
+  const mayBeRetried = response.status !== 200 || attempt.call.policy.retryIfResult;
+  if (mayBeRetried) attempt.rawHeaders = { ...(found.headers as object) };
 
   // axios's own transform puts `this.response` on the error that it throws for bad JSON.
   Reflect.set(config, 'response', response);
   try {
-    response.data = runTransforms(config.transformResponse, config, response, response.status);
+    response.data = transformResponse(config, response);
   } finally {
     Reflect.deleteProperty(config, 'response');
   }
