@@ -7,6 +7,7 @@ import ts from 'typescript';
 // Inside the project, so that a snippet can import the package by its name.
 const SCRATCH = '.snippets';
 const PAGES = [
+  'CHANGELOG.md',
   'README.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))

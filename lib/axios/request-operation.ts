@@ -6,7 +6,7 @@ import { fulfilledWith, type Settled } from '../core/settled.js';
 import type { BaseContext, GiveUpReason, RetryStats, WithReason } from '../core/types.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
 import { Attempt, runAttempt } from './attempt.js';
-import type { AxiosAccess } from './axios-hook.js';
+import type { AxiosAccess } from './hook/types.js';
 import { applicableTo } from './interceptors/request.js';
 import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';

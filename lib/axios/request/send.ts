@@ -5,7 +5,8 @@ import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from '../../core/se
 import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
 import { field, ignore, isFunction, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
-import { isDefaultAdapter, type AxiosAccess, type Dispatch } from '../axios-hook.js';
+import { isDefaultAdapter } from '../hook/first-dispatch.js';
+import type { AxiosAccess, Dispatch } from '../hook/types.js';
 import { discard } from '../response/discard.js';
 import { keepFetchResponse } from '../response/fetch-response.js';
 import { closeStream, responseStream } from '../streams.js';
