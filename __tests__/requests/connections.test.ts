@@ -1,6 +1,7 @@
 // Failures below HTTP, on real proxies, a real resolver and real TLS.
 import http from 'node:http';
 import https from 'node:https';
+import { TLSSocket } from 'node:tls';
 import axios from 'axios';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
@@ -188,6 +189,16 @@ describe('TLS', () => {
   test('a reset after the handshake does not', async () => {
     const { url } = await serveTls(['reset', 200]);
     expect(await postOutcomeOf({ url, httpsAgent: trusting() })).toEqual(NOT_REPEATED);
+  });
+
+  test('nor does one on a TLSSocket that an agent made itself', async () => {
+    const { url, hits } = await serveTls(['reset', 200]);
+    const httpsAgent = new https.Agent();
+    httpsAgent.createConnection = ({ port, host }) => {
+      const socket = new TLSSocket(undefined, { ca: certificate() });
+      return socket.connect(port, host, () => socket._start());
+    };
+    expect([await postOutcomeOf({ url, httpsAgent }), hits]).toEqual([NOT_REPEATED, ['POST']]);
   });
 
   test('nor does a dropped handshake after a redirect', async () => {

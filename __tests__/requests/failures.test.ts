@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import axios from 'axios';
 import {
   adapters,
@@ -65,6 +66,16 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     expect((await api.get('/')).config.retryState.history).toMatchObject([{ kind: 'network' }]);
   });
 
+  test("a transform's error is final, though it reads like a lost connection", async () => {
+    const transformResponse = (text) => {
+      throw new Error(text);
+    };
+    const { api, hits } = await serve([[200, {}, 'Failed to fetch the user']], using(adapter));
+    install(api);
+    await failure(api.get('/', { transformResponse }));
+    expect(hits).toHaveLength(1);
+  });
+
   test('a refusal', async () => {
     const { api } = await serve([200], using(adapter));
     install(api, { retries: 1 });
@@ -128,6 +139,7 @@ test.each([
   [{ message: 'networkError is not defined' }, 'other'],
   [{ message: 'Unexpected token E in "ECONNRESET"' }, 'other'],
   [{ message: 'Socket closed' }, 'other'],
+  [{ message: 'Network error: no such network', response: { status: 400 } }, 'status'],
   [{ code: 'ERR_NETWORK', message: 'Network Error', response: { status: 0 } }, 'network'],
   [{ code: 'ERR_NETWORK', cause: new TypeError('Load failed') }, 'network'],
   [{ code: 'ERR_NETWORK', cause: { code: 'UND_ERR_HEADERS_TIMEOUT' } }, 'timeout'],
@@ -160,6 +172,38 @@ describe('retryUnsent', () => {
     }
   });
 
+  test('does not take a timeoutErrorMessage for a failed connect', async () => {
+    const config = { timeout: 50, timeoutErrorMessage: 'connect timed out' };
+    expect(await attemptsOf(config, (await serve(['hang'])).url)).toBe(1);
+  });
+
+  test('does not after a custom adapter has gone on to another request', async () => {
+    const [{ api: inner, url }, next] = [await serve([202]), await closedPort()];
+    const adapter = (config) => inner.post(config.url).then(() => inner.post(next));
+    expect(await attemptsOf({ adapter }, url)).toBe(1);
+  });
+
+  test('retries a refused POST whose body is a stream', async () => {
+    const { api } = await serve([200]);
+    const body = () => Readable.from(['order']);
+    install(api, { retryUnsent: true, retries: 1, body });
+    expect(await reasonOf(api.post(await closedPort(), body()))).toBe('retries-exhausted');
+  });
+
+  test.each(adapters)("does not after a body stream's own connect error on %s", async (adapter) => {
+    const { api, server, hits } = await serve([200], { ...using(adapter), maxRedirects: 0 });
+    const refusal = Object.assign(new Error('no'), { code: 'ECONNREFUSED', syscall: 'connect' });
+    async function* chunks() {
+      yield Buffer.from('first record');
+      await new Promise((resolve) => server.once('request', resolve));
+      throw refusal;
+    }
+    const body = () => Readable.from(chunks());
+    install(api, { retryUnsent: true, retries: 1, body });
+    await failure(api.post('/', body()));
+    expect(hits).toHaveLength(1);
+  });
+
   if (isLatestAxios) {
     test('on fetch needs redirects to be off', async () => {
       const url = await closedPort();
@@ -187,5 +231,28 @@ if (isLatestAxios) {
     install(api);
     expect((await api.get('/')).config.env.fetch).toBe(env.fetch);
     expect(env.fetch).toHaveBeenCalledTimes(2);
+  });
+
+  test("an env's inherited fetch is ignored, as it is by axios", async () => {
+    const inherited = jest.fn();
+    const { api } = await serve([200], { adapter: 'fetch' });
+    install(api, {
+      beforeSend: (config) => ({ ...config, env: Object.create({ fetch: inherited }) }),
+    });
+    expect([(await api.get('/')).status, inherited.mock.calls]).toEqual([200, []]);
+  });
+
+  test("a custom adapter in a list gets the app's own env", async () => {
+    const own = async (config) => ({ status: 200, headers: {}, data: config.env.fetch, config });
+    const { api } = await serve([200], { adapter: [own, 'fetch'] });
+    install(api);
+    expect((await api.get('/')).data).toBeUndefined();
+  });
+
+  test("a stub of fetch with plain headers fails with axios's own error", async () => {
+    const env = { fetch: async () => ({ status: 200, headers: {} }) };
+    const { api } = await serve([200], { adapter: 'fetch', env });
+    install(api);
+    expect((await failure(api.get('/'))).code).toBe('ERR_NOT_SUPPORT');
   });
 }

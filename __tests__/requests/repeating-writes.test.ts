@@ -9,7 +9,7 @@ import {
   reasonOf,
   using,
 } from '../support/helpers.js';
-import { serve } from '../support/server.js';
+import { closedPort, serve } from '../support/server.js';
 
 describe('retryRefused', () => {
   test.each(adapters)('resends a refused POST whole, after its wait, on %s', async (adapter) => {
@@ -107,6 +107,15 @@ describe('a 409', () => {
     install(api, policy);
     expect(await reasonOf(api[method]('/'))).toBe('not-retryable');
     expect(sent).toHaveLength(replies.length);
+  });
+
+  test('is final if no earlier attempt connected', async () => {
+    const { api, url, hits } = await serve([409]);
+    install(api, { idempotencyKey: true, beforeRetry: ({ config }) => void (config.url = url) });
+    expect([await reasonOf(api.post(await closedPort())), hits.length]).toEqual([
+      'not-retryable',
+      1,
+    ]);
   });
 
   test('is not a failure of the server to plugins', async () => {

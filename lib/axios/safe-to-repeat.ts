@@ -10,33 +10,49 @@ import type { RequestConfig } from './types.js';
 
 /** Whether sending the request again cannot make the server act on it twice. */
 export function isSafeToRepeat(attempt: Attempt): boolean {
-  const { call, config, method, wasSent, error, response } = attempt;
+  const { call, config, method, wasSent, response } = attempt;
   const { policy } = call;
   const wasRefused = !!response && !!policy.retryRefused?.includes(response.status);
   return (
     listsMethod(policy.allowedMethods, method) ||
     takesKey(method, policy) ||
-    (!!policy.retryUnsent && (!wasSent || neverLeft(error))) ||
+    (!!policy.retryUnsent && (!wasSent || neverLeft(attempt))) ||
     // The server that redirected may have acted first.
     (wasRefused && !wasRedirected(response, config))
   );
 }
 
 /** Whether the error proves that no server got the request, not even one that redirected it. */
-function neverLeft(error: unknown): boolean {
+function neverLeft({ error, config, bodyStreams }: Attempt): boolean {
+  const request = nodeRequestOf(error);
+  const socket = Object(request.socket) as Fields;
+  // A `TLSSocket` that an agent made without `tls.connect` stays `secureConnecting` for ever.
+  const isInTlsHandshake = !!socket.secureConnecting && !socket._secureEstablished;
+  // A body stream can fail midway with the connect error of its own source. So with one, Node must
+  // confirm that the socket wrote nothing, or that the HTTP/2 stream was never opened.
+  const isOwnError = bodyStreams.length === 0 || socket._bytesDispatched === 0 || !!request.pending;
+  return (
+    isFirstRequest(error, config) &&
+    ((isOwnError && isUnsentError(error)) || awaitsSocket(request) || isInTlsHandshake)
+  );
+}
+
+/** Whether the error is known to come from the attempt's own request, before any redirect. */
+function isFirstRequest(error: unknown, config: RequestConfig): boolean {
+  // A custom adapter may have gone on to another request, to follow a redirect or to poll.
+  const { url, method } = (field(error, 'config') ?? config) as RequestConfig;
+  if (url !== config.url || method !== config.method) return false;
   const request = Object(field(error, 'request')) as Fields;
-  const isFirstHop =
-    // follow-redirects counts its hops.
+  return (
+    // follow-redirects counts the redirects.
     request._redirectCount === 0 ||
     // Node's own HTTP/1 request or HTTP/2 stream has had no response, so no redirect.
     request.res === null ||
     ('rstCode' in request && !request.statusCode) ||
     // A fetch that fails does not say whether it followed one, so it must have been told not to.
     request.redirect === 'manual' ||
-    request.redirect === 'error';
-  const nodeRequest = nodeRequestOf(error);
-  const isInTlsHandshake = !!field(nodeRequest.socket, 'secureConnecting');
-  return isFirstHop && (isUnsentError(error) || awaitsSocket(nodeRequest) || isInTlsHandshake);
+    request.redirect === 'error'
+  );
 }
 
 /** Whether the response is known to come from after a redirect. */

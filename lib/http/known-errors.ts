@@ -1,6 +1,6 @@
 // What runtimes and proxy agents throw when a connection fails. Each pattern is tried on one line
-// for each error: its code, its system call and its message, as far as it has them. So a pattern
-// that starts with a message matches only an error without a code.
+// for each error: its code, its system call after a slash, and its message, as far as it has them.
+// So a pattern that starts with a message matches only an error without a code.
 import type { FailureKind } from '../core/types.js';
 
 /** The first row that matches gives the kind. An error that matches none is not retried. */
@@ -11,9 +11,9 @@ export const KNOWN_ERRORS: [FailureKind, RegExp][] = [
   // Node's sockets, and Bun's and Deno's copies of them.
   ['connect', /^E(CONNREFUSED|ADDRNOTAVAIL|(HOST|NET)(UNREACH|DOWN))\b/],
   // Node: a Unix socket whose server is restarting or has a full backlog, or no free local port.
-  ['connect', /^E(NOENT|AGAIN|ADDRINUSE|NOBUFS) (connect|bind)\b/],
+  ['connect', /^E(NOENT|AGAIN|ADDRINUSE|NOBUFS) \/(connect|bind)\b/],
   // Node's `dns.lookup` and `dns.Resolver`, and caches built on them.
-  ['connect', /^E(NOTFOUND|AI_AGAIN|SERVFAIL|TIMEOUT|REFUSED|(BUSY|NODATA) (getaddrinfo|query))/],
+  ['connect', /^E(NOTFOUND|AI_AGAIN|SERVFAIL|TIMEOUT|REFUSED|(BUSY|NODATA) \/(getaddrinfo|query))/],
   // socks-proxy-agent: the socket to the proxy failed. With several addresses there is no message.
   ['connect', /^SOCKS($| \w+ E[A-Z]| Socket closed| Proxy connection timed out)/],
   // socks-proxy-agent: the proxy could not reach the server. SOCKS4 has only "Failed" for that.
@@ -70,7 +70,7 @@ export const KNOWN_ERRORS: [FailureKind, RegExp][] = [
 /** Errors that arise only before the request is written, or that say it was not processed. */
 export const UNSENT_ERRORS = [
   // Node names the system call. A lookup of the user's own may give only the code.
-  /^E\w+ (connect|bind|getaddrinfo|query[A-Z]\w*)\b/,
+  /^E\w+ \/(connect|bind|getaddrinfo|query)/,
   /^E(NOTFOUND|AI_|SERVFAIL|TIMEOUT|REFUSED)/,
   // Node and undici: no connection in time, or no tunnel through the proxy.
   /^(SOCKS|ERR_(SOCKET_CONNECTION|PROXY_TUNNEL)|UND_ERR_(CONNECT|PRX|SOCKS5|ABORTED Proxy))/,

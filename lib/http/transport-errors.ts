@@ -14,12 +14,14 @@ function causesOf(error: unknown): Fields[] {
   return causes.filter(({ code, message }) => (code ?? message) !== undefined);
 }
 
-/** The line that the tables match, such as `EAGAIN connect connect EAGAIN /run/app.sock`. */
+/** The line that the tables match, such as `EAGAIN /connect connect EAGAIN /run/app.sock`. */
 function describe(error: unknown): string {
   const { code, syscall, message, options } = Object(error) as Fields;
   // The errors of the `socks` package have no code, but they carry the proxy's options.
   const label = code ?? (field(options, 'proxy') && 'SOCKS');
-  return [label, syscall, message].filter((part) => part && typeof part === 'string').join(' ');
+  // The slash keeps a `timeoutErrorMessage` such as "connect timed out" from passing for a system call.
+  const parts = [label, typeof syscall === 'string' && `/${syscall}`, message];
+  return parts.filter((part) => part && typeof part === 'string').join(' ');
 }
 
 /** The kind of a known failure below HTTP, and `undefined` for any other error. */
@@ -32,7 +34,10 @@ export function transportKind(error: unknown): FailureKind | undefined {
   return undefined;
 }
 
-/** Node's fetch also calls bad certificates and redirect loops network errors; the cause tells. */
+/**
+ * Whether to judge by this error, and not only by its cause. Node's fetch wraps every failure, a bad
+ * certificate included, in "fetch failed", and axios wraps that in `ERR_NETWORK`.
+ */
 const isSpecific = ({ code }: Fields, index: number, causes: Fields[]) =>
   index === causes.length - 1 || (!!code && code !== 'ERR_NETWORK');
 

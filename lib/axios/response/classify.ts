@@ -78,8 +78,10 @@ function classifyAnswer(attempt: Attempt, { rejected, value }: Settled): Outcome
 /** Whether the status is one to retry. */
 function isListed(status: number | undefined, { call, method }: Attempt): boolean {
   const { policy, state } = call;
-  // A server answers 409 while it is still working on an earlier attempt with the same key.
-  if (status === 409 && state.attempt > 1 && takesKey(method, policy)) return true;
+  // A server answers 409 while it is still working on an earlier attempt with the same key. An
+  // attempt that never connected cannot be the cause.
+  const mayBeInProgress = state.history.some(({ kind }) => kind !== 'connect');
+  if (status === 409 && mayBeInProgress && takesKey(method, policy)) return true;
   return !!status && listsStatus(policy.statusForcelist, status);
 }
 
@@ -93,7 +95,7 @@ function waitAskedBy(response: AxiosResponse, { call, rawHeaders }: Attempt): nu
   const { respectRetryAfter } = call.policy;
   if (!respectRetryAfter) return undefined;
   const read = respectRetryAfter === true ? retryAfterHeader : respectRetryAfter;
-  // A transform may have renamed the headers, so those that came are put back beside its own.
+  // A transform may have renamed the headers, so the reader also gets them as they came.
   const headers =
     isObject(response.headers) && Object.assign(copyHeaders(response.headers), rawHeaders);
   const wait = read(headers ? { ...response, headers } : response);

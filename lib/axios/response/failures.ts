@@ -22,11 +22,13 @@ export function kindOfError(error: unknown, status = 0): FailureKind {
     return 'network';
   }
   // A 2xx comes with an error if `validateStatus` refused it, but also if it could not be decoded.
-  const isRefused = status >= 300 || (status > 0 && message.includes('status code'));
-  const kind = transportKind(error);
+  const isBadStatus = status >= 300 || (status > 0 && message.includes('status code'));
+  // An error about a status, or one from `transformResponse`, may quote the server's own words.
+  const isAboutResponse = isBadStatus || (status > 0 && !field(error, 'request'));
+  const kind = isAboutResponse && !field(error, 'code') ? undefined : transportKind(error);
   // The connection that broke was the one to a proxy, since the request had none yet.
   if (kind === 'network' && awaitsSocket(nodeRequestOf(error))) return 'connect';
-  return kind ?? (isRefused ? 'status' : 'other');
+  return kind ?? (isBadStatus ? 'status' : 'other');
 }
 
 /** axios up to 1.6 reports a body that was cut short as one that is over `maxContentLength`. */
@@ -38,7 +40,7 @@ function isCutBodyWordedAsLimit(error: unknown, message: string): boolean {
   return limit < 0 || limit === Infinity || (declared <= limit && !mayExpand);
 }
 
-/** Node's own request behind an error. follow-redirects wraps that of the latest hop. */
+/** Node's own request behind an error. follow-redirects wraps the one to the latest URL. */
 export function nodeRequestOf(error: unknown): Fields {
   const request = field(error, 'request');
   return Object(field(request, '_currentRequest') ?? request) as Fields;

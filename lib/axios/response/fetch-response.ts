@@ -1,6 +1,6 @@
 // axios's fetch adapter drops fetch's own `Response`. Only that says whether a redirect was
 // followed, and what the status was if the body could not be read.
-import { field, isFunction, isObject } from '../../core/values.js';
+import { isFunction, isObject, ownField } from '../../core/values.js';
 import type { RequestConfig } from '../types.js';
 
 type Fetch = (request: Request, options?: RequestInit) => Promise<Response>;
@@ -17,8 +17,10 @@ export const fetchResponseTo = (request: unknown) => responses.get(request as ob
 /** Makes `fetchResponseTo` work for this config, which must be a copy that only axios sees. */
 export function keepFetchResponse(config: RequestConfig): void {
   const { adapter, env } = config;
-  const mayUseFetch = Array.isArray(adapter) ? adapter.includes('fetch') : adapter === 'fetch';
-  const inner = field(env, 'fetch') ?? (typeof fetch === 'function' && globalFetch);
+  const adapters: unknown[] = Array.isArray(adapter) ? adapter : [adapter];
+  // A function in the list is the user's own adapter, which must get the user's own `env`.
+  const mayUseFetch = adapters.includes('fetch') && !adapters.some(isFunction);
+  const inner = ownField(env, 'fetch') ?? (typeof fetch === 'function' && globalFetch);
   if (mayUseFetch && isFunction(inner)) config.env = { ...env, fetch: wrap(inner as Fetch) };
 }
 

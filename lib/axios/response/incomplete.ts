@@ -26,6 +26,9 @@ export function responseBefore(error: unknown, config: RequestConfig): AxiosResp
   const incoming = field(request, 'res');
   const status = fetched?.status ?? field(incoming, 'statusCode');
   if (!status) return undefined;
-  const headers = fetched ? Object.fromEntries(fetched.headers) : field(incoming, 'headers');
+  // A stub of fetch may answer with plain headers, or with none.
+  const headers = fetched
+    ? Object.fromEntries(Array.from((fetched as Partial<Response>).headers ?? []))
+    : field(incoming, 'headers');
   return { status, headers, config, request } as AxiosResponse;
 }
