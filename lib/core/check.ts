@@ -16,6 +16,10 @@ export const LIMIT: Rule = [
   (value) => isDuration(value) || value === Infinity,
   'a number of ms, 0 or more',
 ];
+export const TIME_LIMIT: Rule = [
+  (value) => typeof value === 'number' && value > 0,
+  'a number of ms above 0',
+];
 export const COUNT: Rule = [
   (value) => isCount(value) || value === Infinity,
   'a whole number, 0 or more, or Infinity',

@@ -1,4 +1,13 @@
-import { COUNT, FUNCTION, LIMIT, isDuration, withMethods, type Rule, type Rules } from './check.js';
+import {
+  COUNT,
+  FUNCTION,
+  LIMIT,
+  TIME_LIMIT,
+  isDuration,
+  withMethods,
+  type Rule,
+  type Rules,
+} from './check.js';
 import { OBSERVERS } from './policy.js';
 import { PROTECTIONS } from './types.js';
 import { hasMethod, isFunction, isRecord } from './values.js';
@@ -20,7 +29,8 @@ const isToken: Test = (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~
 const isWaitStep: Test = (value) => isDuration(value) || isFunction(value);
 const isStatus: Test = (value) =>
   typeof value === 'number' ? /^[1-9]\d\d$/.test(String(value)) : oneOf('4xx', '5xx')(value);
-const isRefusal: Test = (value) => typeof value === 'number' && /^[45]\d\d$/.test(String(value));
+const isErrorStatus: Test = (value) =>
+  typeof value === 'number' && /^[45]\d\d$/.test(String(value));
 
 const isKeyOptions: Test = (value) =>
   isRecord(value) &&
@@ -33,11 +43,6 @@ const isKeyOptions: Test = (value) =>
 const PLUGIN_HOOKS = ['admit', 'wrap', 'veto', 'onCall', ...OBSERVERS];
 const isPlugin: Test = (value) =>
   isRecord(value) && PLUGIN_HOOKS.some((hook) => hasMethod(value, hook));
-
-const TIME_LIMIT: Rule = [
-  (value) => typeof value === 'number' && value > 0,
-  'a number of ms above 0',
-];
 
 const FUNCTIONS: Rule = [
   (value) => isFunction(value) || listOf(isFunction)(value),
@@ -71,7 +76,7 @@ export const POLICY_RULES = {
     'a boolean or { header: a header name, generate: a function }',
   ],
   retryUnsent: [isBoolean, 'a boolean'],
-  retryRefused: [listOf(isRefusal), 'a list of status codes from 400 to 599'],
+  retryRefused: [listOf(isErrorStatus), 'a list of status codes from 400 to 599'],
   retryIf: FUNCTION,
   retryIfResult: FUNCTION,
   stopIf: FUNCTION,

@@ -37,7 +37,7 @@ interface Attempt {
 /** The streams that downloads have read or made. A cache may hand one of them out again. */
 const usedStreams = new WeakSet<BodyStream>();
 
-/** Its `beforeSend` and `plugin` go into the `retry` option of one call. */
+/** Watches the attempts of one call, through a `beforeSend` and a `plugin` for its `retry` option. */
 export class Attempts {
   private current?: Attempt;
 
@@ -47,11 +47,13 @@ export class Attempts {
     private readonly signal?: CancelSource,
   ) {}
 
-  /** Switches off what axios would apply to one connection, where it belongs to the download. */
+  /** Takes away the options that must cover the whole download, since axios applies them per request. */
   readonly beforeSend = (config: RequestConfig): RequestConfig => {
     const controller = createAbortController();
     const changes = {
-      signal: controller.signal,
+      // The fetch adapter stops listening once it rejects a status, and a stalled error page could
+      // then never be closed. It calls `unsubscribe` for that, if the signal has one.
+      signal: Object.assign(controller.signal, { unsubscribe: ignore }),
       // axios's timeout outlives the headers, and would cut a slow reader or a long download.
       timeout: 0,
       maxContentLength: -1,
@@ -77,7 +79,7 @@ export class Attempts {
     try {
       response = await this.sendInTime(attempt, send);
     } catch (error) {
-      // Calls that share a cancel token share its error.
+      // The error gets the caller's options back, unless other calls share it through a cancel token.
       if (field(error, 'config') && !isCancel(error)) {
         Object.assign(error as object, { config: attempt.config });
       }
@@ -120,6 +122,10 @@ export class Attempts {
     clock: Clock,
     isAccepted: boolean,
   ): void {
+    // fetch gives no stream for a status that has no body, such as 204.
+    if (response.data === null && hasMethod(response.request, 'arrayBuffer')) {
+      response.data = new ReadableStream({ start: (controller) => controller.close() });
+    }
     const { data } = response;
     const { config } = attempt;
     // The adapter may have been given a copy, which still holds our changes.

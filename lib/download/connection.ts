@@ -1,11 +1,13 @@
 import type { AxiosResponse } from 'axios';
+import { canceledError } from '../axios/response/errors.js';
 import type { RequestConfig } from '../axios/types.js';
 import { isTimeoutReason, type CancelSource } from '../core/cancellation.js';
 import { startTimer } from '../core/clock.js';
 import { field, ignore } from '../core/values.js';
-import { canceledError, whenCanceled } from './cancellation.js';
+import { readHeader } from '../http/headers.js';
+import { whenCanceled } from './cancellation.js';
+import { encodedBytesOf, requireWholeInput } from './decoder.js';
 import { downloadError, endedEarly } from './errors.js';
-import { readHeader } from './headers.js';
 import { flowInto, type BodyStream, type Flow, type NodeStream } from './streams.js';
 
 /** How far a connection reads ahead, in bytes. */
@@ -49,13 +51,19 @@ export class Connection {
     const fail = (error?: unknown) => this.stop(error ?? endedEarly(this.config));
     const { data, status, headers } = response;
     const length = status === 304 ? 0 : Number(readHeader(headers, 'content-length'));
-    // A decoder counts the encoded bytes that it has taken.
-    const isCut = () =>
-      isCutHttp2(this.request, Number(field(data, 'bytesWritten') ?? this.received), length);
+    const isCut = () => isCutHttp2(this.request, encodedBytesOf(data) ?? this.received, length);
+    const end = () => (isCut() ? fail() : this.stop());
+    requireWholeInput(data);
     this.flow = flowInto(data, {
       write: (chunk) => this.write(chunk),
-      end: () => (isCut() ? fail() : this.stop()),
-      fail,
+      end,
+      fail: (error) => {
+        // A decoder also lacks input if the body is empty, which is no error, or if it was cut,
+        // which has an error of its own.
+        const lacksInput = field(error, 'code') === 'Z_BUF_ERROR';
+        if (lacksInput && (encodedBytesOf(data) === 0 || isCut())) end();
+        else fail(error);
+      },
     });
     // axios 0.27 does not pass a broken connection's error on to its decoder.
     this.request.res?.on?.('error', fail);
@@ -93,12 +101,12 @@ export class Connection {
     return this.buffered < READ_AHEAD;
   }
 
-  /** The signal may be one that a request interceptor made for this request alone. */
+  /** Stops when the request's signal aborts. A request interceptor may have set its own. */
   private watch(signal: CancelSource): void {
     this.unwatch = whenCanceled(signal, () => {
       const error = isTimeoutReason(signal.reason)
         ? downloadError('ETIMEDOUT', String(field(signal.reason, 'message')), this.config)
-        : canceledError(signal, this.config);
+        : canceledError(signal.reason, this.config);
       this.stop(error);
     });
   }

@@ -1,7 +1,7 @@
 import type { AxiosRequestConfig, AxiosResponse } from 'axios';
 import { isInstalled } from '../axios/install.js';
 import type { Instance } from '../axios/types.js';
-import { COUNT, PREFIX, check } from '../core/check.js';
+import { COUNT, PREFIX, TIME_LIMIT, check } from '../core/check.js';
 import { field, hasMethod, isRecord } from '../core/values.js';
 import { Requests } from './requests.js';
 import { discard } from './streams.js';
@@ -45,10 +45,7 @@ export async function download<Data = AsyncIterable<Uint8Array>, Result = AxiosR
   check('url', url, [(value) => typeof value === 'string', 'a string']);
   check('config', config, [isRecord, 'an object']);
   const { stallTimeout = 30_000, maxResumes = 5, ...axiosConfig } = config;
-  check('stallTimeout', stallTimeout, [
-    (value) => typeof value === 'number' && value > 0,
-    'a number of ms above 0',
-  ]);
+  check('stallTimeout', stallTimeout, TIME_LIMIT);
   check('maxResumes', maxResumes, COUNT);
 
   const requests = new Requests(instance, url, axiosConfig, stallTimeout);

@@ -1,5 +1,6 @@
 // The calls that a download makes through the instance: the first, and each continuation.
 import type { AxiosRequestConfig } from 'axios';
+import { copyValue } from '../axios/request/copy.js';
 import type { Instance, RetryPolicy } from '../axios/types.js';
 import { field, ignore, isFunction, isRecord, type Fields } from '../core/values.js';
 import { Attempts, type OnArrival } from './attempts.js';
@@ -24,7 +25,8 @@ export class Requests {
       url,
       method: 'get',
       responseType: 'stream',
-      params: copyParams(config.params),
+      // The caller may reuse the object for another request while this download is going on.
+      params: copyValue<unknown>(config.params),
       headers: withHeaders(config.headers, setsEncoding ? {} : { 'Accept-Encoding': 'identity' }),
       // For axios-cache-interceptor: a stream can be read once, so it must not be stored or shared.
       cache: false,
@@ -85,7 +87,7 @@ export class Requests {
     // Any policy on a request would undo a `false` in the defaults.
     else if (this.option('retry') === false) policy = { retries: 0 };
     else if (own === undefined || own === true) policy = {};
-    // installRetry has the words for what is wrong with it.
+    // Anything else is invalid, and the call rejects with a message that says why.
     else return own;
     return {
       ...policy,
@@ -95,12 +97,4 @@ export class Requests {
       fallback: ignore,
     };
   }
-}
-
-/** The caller may reuse the object for another request while this download is still going on. */
-function copyParams(params: unknown): unknown {
-  if (params instanceof URLSearchParams) return new URLSearchParams(params);
-  return field(field(params, 'constructor'), 'name') === 'Object'
-    ? { ...(params as object) }
-    : params;
 }

@@ -40,8 +40,11 @@ export type Verdict =
   | { kind: 'finished' }
   | { kind: 'unfit'; reason: string };
 
-/** A file can change twice within the second that its date names: RFC 9110, section 8.8.2.2. */
-const SETTLED_AFTER = 60_000;
+/**
+ * How old `Last-Modified` must be to name one version, in ms. A file can change twice within the
+ * second that its date names: RFC 9110, section 8.8.2.2.
+ */
+const MIN_AGE = 60_000;
 
 /** How many of the bytes already given are kept, to compare with any that a server sends again. */
 export const OVERLAP = 32;
@@ -54,9 +57,7 @@ function strongValidator({ etag, lastModified = '', date = '' }: ResponseHead): 
   const [modified = NaN, sent = NaN] = [lastModified, date].map((text) =>
     parseHttpDate(text, Date.now()),
   );
-  return sent - modified >= SETTLED_AFTER
-    ? { header: 'lastModified', value: lastModified }
-    : undefined;
+  return sent - modified >= MIN_AGE ? { header: 'lastModified', value: lastModified } : undefined;
 }
 
 /** Where the body lies in the resource, or else the reason why that cannot be told. */
@@ -134,8 +135,8 @@ export function judgeAnswer(plan: Plan, position: number, head: ResponseHead): V
 
 /** Whether a body of no certain size, which ended without an error at `reached`, was all of it. */
 export function isWholeBody({ end, total = 0 }: Part, reached: number): boolean {
-  // `total` may be the length of a body that a browser has decoded. Compression adds at most this
-  // much to bytes that it cannot shrink.
+  // In a browser, `total` may count compressed bytes while `reached` counts decoded ones. A whole
+  // body can then fall short of `total`, but only by what compression adds to bytes it cannot shrink.
   const overhead = 128 + total / 1000;
   return end === undefined && reached >= total - overhead;
 }

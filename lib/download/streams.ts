@@ -1,5 +1,6 @@
 // Node streams and web streams behind the same few functions. Nothing here imports node:stream,
 // so that the entry point bundles for a browser.
+import { closeStream } from '../axios/streams.js';
 import { field, hasMethod, ignore } from '../core/values.js';
 
 /** As much of a Node `Readable` as a download uses. */
@@ -26,12 +27,7 @@ export const isBodyStream = (value: unknown): value is BodyStream =>
 
 /** Closes a stream that nobody will read, and silences its errors. Ignores any other value. */
 export function discard(value: unknown): void {
-  // `cancel` rejects if the stream is locked, and then its reader is in charge of it.
-  if (isWebStream(value)) value.cancel().catch(ignore);
-  else if (isBodyStream(value)) {
-    (value as NodeStream).on('error', ignore);
-    (value as NodeStream).destroy();
-  }
+  if (isBodyStream(value)) closeStream(value);
 }
 
 /** Where the bytes of a stream go as they arrive. */

@@ -1,13 +1,15 @@
 // The loop of a download: read one response, and ask for the rest if it stopped early.
+import { canceledError } from '../axios/response/errors.js';
 import type { RequestConfig } from '../axios/types.js';
 import { createAbortController } from '../core/abort-controller.js';
 import { isCancel, type CancelSource } from '../core/cancellation.js';
 import { field } from '../core/values.js';
+import { readHeader } from '../http/headers.js';
 import type { Arrival } from './attempts.js';
-import { canceledError, whenCanceled } from './cancellation.js';
+import { whenCanceled } from './cancellation.js';
 import type { Connection } from './connection.js';
 import { downloadError, endedEarly, resumeFailed } from './errors.js';
-import { declareRange, readHeader } from './headers.js';
+import { declareRange } from './headers.js';
 import { Position } from './position.js';
 import { Progress } from './progress.js';
 import type { Requests } from './requests.js';
@@ -19,7 +21,7 @@ import { createOutput, discard, emptyStream, type BodyStream } from './streams.j
 const FIRST_WAIT = 200;
 const LONGEST_WAIT = 30_000;
 
-/** How long a response may take to end after its last byte, in ms. A proper end saves the socket. */
+/** How long a response may take to end after its last byte, in ms. Only then is its socket reused. */
 const END_TIMEOUT = 250;
 
 /** What every response of one download shares. */
@@ -47,7 +49,7 @@ export class Transfer {
   ) {
     const { response, head, connection, isAccepted } = first;
     const { config } = response;
-    const { plan, part } = planDownload(head, readHeader(config.headers, 'range'));
+    const { plan, part } = planDownload(head, readHeader(config.headers, 'range') || undefined);
     if (plan.start !== part.start || plan.end !== part.end) declareRange(response, plan);
     this.plan = plan;
     this.part = part;
@@ -67,7 +69,7 @@ export class Transfer {
     const sources = [download.requests.option('signal'), config.cancelToken];
     for (const source of sources.filter(Boolean) as CancelSource[]) {
       const cancel = () => {
-        output.fail(canceledError(source, config));
+        output.fail(canceledError(source.reason, config));
         this.close();
       };
       // Not at once: axios 0.27 crashes if a request ends while its token is calling listeners.
@@ -159,14 +161,15 @@ export class Transfer {
     const { requests } = this.download;
     const { signal } = this.controller;
     let head: ResponseHead | undefined;
-    let shown: BodyStream | undefined;
+    // What the interceptors get as the body of the continuation.
+    let interceptorBody: BodyStream | undefined;
     const onArrival = (arrival: Arrival) => {
-      discard(shown);
+      discard(interceptorBody);
       this.connection.close();
       ({ connection: this.connection, head } = arrival);
       if (signal.aborted) this.connection.close();
       // Interceptors may read an error page, but the bytes of the resource belong to this stream.
-      return (shown =
+      return (interceptorBody =
         head.status < 300
           ? emptyStream(arrival.response.data)
           : new Transfer({ ...arrival, isAccepted: false }, this.download).stream);
@@ -176,7 +179,7 @@ export class Transfer {
       const result = await requests.sendRest(this.plan, this.position.next, signal, onArrival);
       for (const stream of [result, field(result, 'data')]) discard(stream);
     } finally {
-      discard(shown);
+      discard(interceptorBody);
     }
     if (head) return head;
     throw resumeFailed('no response stream came through the instance', this.config, cause);

@@ -1,5 +1,5 @@
-import { field } from '../core/values.js';
 import { parseDuration } from './duration.js';
+import { rawHeaderLines, readHeader } from './headers.js';
 import { parseHttpDate } from './http-date.js';
 
 /** As much of a response as the readers of wait headers need. */
@@ -10,13 +10,8 @@ export interface HeaderSource {
 }
 
 /** A header's value in lower case, repeats joined by commas; empty if it is absent. */
-export function headerText({ headers }: HeaderSource, name: string): string {
-  return Object.entries(headers ?? {})
-    .flatMap(([key, value]: [string, unknown]) => (key.toLowerCase() === name ? value : []))
-    .join()
-    .trim()
-    .toLowerCase();
-}
+export const headerText = ({ headers }: HeaderSource, name: string): string =>
+  readHeader(headers, name).toLowerCase();
 
 /** The server's own idea of the time, as epoch ms, so that a wrong clock here does no harm. */
 export function serverTime(response: HeaderSource): number {
@@ -34,8 +29,7 @@ export function retryAfterHeader(response: HeaderSource): number | undefined {
   const text = headerText(response, 'retry-after');
   if (!text) return undefined;
   // Node keeps only the first of several Retry-After lines, except in its raw list.
-  const raw = (field(field(response.request, 'res'), 'rawHeaders') ?? []) as string[];
-  const lines = raw.filter((_, index) => index % 2 && /^retry-after$/i.test(raw[index - 1] ?? ''));
+  const lines = rawHeaderLines(response, 'retry-after');
   const now = serverTime(response);
   return longest(
     (lines.length > 1 ? lines.join().toLowerCase() : text)

@@ -13,9 +13,12 @@ export function abortError(
   if (abort.reason !== 'canceled') {
     return withAbortFields(new axios.AxiosError(abort.message, abort.code, config), abort);
   }
-  const reason = controller.canceledBy?.reason;
-  return withConfig(isCancel(reason) ? reason : new axios.CanceledError(), config);
+  return canceledError(controller.canceledBy?.reason, config);
 }
+
+/** A cancel token's own error, which is its `reason`, or else a `CanceledError`. */
+export const canceledError = (reason: unknown, config: RequestConfig): unknown =>
+  withConfig(isCancel(reason) ? reason : new axios.CanceledError(), config);
 
 /** The cancellation with this call's config. Calls that share a cancel token share its error. */
 export function withConfig(cancellation: unknown, config: RequestConfig): unknown {
