@@ -6,10 +6,13 @@ import {
   servicePolicy,
   sharedCooldown,
 } from '../../lib/index.js';
+import { systemClock } from '../../lib/core/clock.js';
 import { Line } from '../../lib/plugins/admission/line.js';
 import { virtualClock } from '../../lib/testing/index.js';
 import { BASE_URL, deferred, failure, nextTurn, times } from '../support/helpers.js';
 import { after, byTenant, shortestGap, simulate } from './support/simulate.js';
+
+afterEach(() => jest.useRealTimers());
 
 const of = (sent, name) => sent.filter(({ tenant }) => tenant === name);
 
@@ -72,7 +75,8 @@ test('calls that wait for a slow limit reserve nothing of a fast one', async () 
 test.each([300, 500, 700, 900])(
   'a reservation does not deadlock calls that nest from %i ms',
   async (nestsFrom) => {
-    const clock = virtualClock();
+    jest.useFakeTimers();
+    const clock = systemClock;
     const [outer, inner] = [concurrencyLimit({ max: 1 }), concurrencyLimit({ max: 1 })];
     const under = (plugins, work) => retryCall(work, { clock, plugins });
     let isServed = false;
@@ -87,10 +91,10 @@ test.each([300, 500, 700, 900])(
         if (clock.now() >= nestsFrom) await under([inner], () => clock.sleep(1));
       }),
     ];
-    await clock.sleep(100);
-    await under([outer, inner], () => (isServed = true));
+    void clock.sleep(100).then(() => under([outer, inner], () => (isServed = true)));
+    await jest.advanceTimersByTimeAsync(5000);
+    expect(isServed).toBe(true);
     await Promise.all(traffic);
-    expect(clock.now()).toBeLessThan(5000);
   },
 );
 

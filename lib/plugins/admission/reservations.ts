@@ -1,3 +1,4 @@
+import { systemClock } from '../../core/clock.js';
 import { Alarm } from '../support/alarm.js';
 import type { Queue } from './queue.js';
 import type { Waiter } from './waiter.js';
@@ -58,12 +59,12 @@ export class Reservations {
   }
 
   private reserve(list: Waitlist): void {
-    const { clock } = this.waiter.call;
     list.reservedBy = this.waiter;
     this.queue.recheck(list);
-    this.alarm ??= new Alarm(clock, () => this.queue.batch(() => this.moveToFull()));
+    // On real time: a test's clock would run ahead without end while real attempts are in flight.
+    this.alarm ??= new Alarm(systemClock, () => this.queue.batch(() => this.moveToFull()));
     this.hold = Math.max(this.hold, 2 * list.fullFor);
-    this.alarm.setFor(clock.now() + this.hold);
+    this.alarm.setFor(systemClock.now() + this.hold);
   }
 
   /**
