@@ -222,7 +222,20 @@ describe('with a pause that outlasts openFor', () => {
   });
 });
 
-describe('attempts that a queue leaves little of their deadline', () => {
+/** A request that is never answered, and fails when it is aborted as a real adapter's does. */
+const hang = ({ signal }) =>
+  new Promise((_, reject) => signal?.addEventListener('abort', () => reject(new Error('aborted'))));
+
+function timeoutSignal(ms) {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(new DOMException('timed out', 'TimeoutError')), ms);
+  return controller.signal;
+}
+
+describe.each([
+  ['deadline', () => ({ retry: { deadline: 1000 } })],
+  ['timeout signal', () => ({ signal: timeoutSignal(1000) })],
+])('attempts that a queue leaves little of their %s', (_, timeLimit) => {
   afterEach(() => jest.useRealTimers());
 
   /** Ten calls a second, each of which is held for 900 ms of its 1,000. */
@@ -231,20 +244,22 @@ describe('attempts that a queue leaves little of their deadline', () => {
     const { api } = mocked([reply]);
     const breaker = circuitBreaker({ consecutiveFailures: 3 });
     const queue = { admit: () => new Promise((resolve) => setTimeout(resolve, 900)) };
-    installRetry(api, { retries: 0, deadline: 1000, plugins: [breaker, queue] });
+    installRetry(api, { retries: 0, plugins: [breaker, queue] });
     for (let id = 0; id < 25; id++) {
-      api.get('/', { params: { id } }).catch(() => {});
+      api.get('/', { params: { id }, ...timeLimit() }).catch(() => {});
       await jest.advanceTimersByTimeAsync(100);
     }
     return breaker.state(BASE_URL);
   }
 
   test('open it if the server answers none', async () => {
-    expect(await stateAfterLoad(never)).toBe('open');
+    expect(await stateAfterLoad(hang)).toBe('open');
   });
 
   test('leave it closed if the server answers some', async () => {
-    expect(await stateAfterLoad(({ params }) => (params.id % 5 ? never() : [200]))).toBe('closed');
+    expect(await stateAfterLoad((config) => (config.params.id % 5 ? hang(config) : [200]))).toBe(
+      'closed',
+    );
   });
 });
 

@@ -79,7 +79,7 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
     protection: 'circuitBreaker',
     admitOrder: REFUSING,
     admit(context, call) {
-      const answer = circuits.get(keyOf(options, context), call.clock).admit(call.deadline);
+      const answer = circuits.get(keyOf(options, context), call.clock).admit(context.elapsed);
       if ('onSent' in answer) permits.set(call, answer);
       return answer;
     },

@@ -73,8 +73,8 @@ export class Circuit {
     return this.phase.state === 'open' && this.clock.now() + ms < this.phase.until;
   }
 
-  /** `deadline` is that of the attempt's call, in ms. */
-  admit(deadline: number): CircuitPermit | Refusal {
+  /** `elapsed` is how long ago the attempt's call began, in ms. */
+  admit(elapsed: number): CircuitPermit | Refusal {
     const now = (this.lastUse = this.clock.now());
     const phase = this.current();
     if (phase.state === 'open') return circuitOpen(phase.until - now);
@@ -92,7 +92,7 @@ export class Circuit {
         this.confirm(attempt);
         this.silence.attemptSent(this.clock.now());
       },
-      release: (end) => this.release(attempt, end, deadline),
+      release: (end) => this.release(attempt, end, now - elapsed),
     };
   }
 
@@ -139,7 +139,7 @@ export class Circuit {
     return true;
   }
 
-  private release(attempt: Attempt, end: AttemptEnd | undefined, deadline: number): void {
+  private release(attempt: Attempt, end: AttemptEnd | undefined, callStart: number): void {
     const now = (this.lastUse = this.clock.now());
     const { phase, silence } = this;
     this.permitsOut -= 1;
@@ -151,7 +151,8 @@ export class Circuit {
     // What was sent before the last change says nothing about the server since.
     if (phase !== attempt.phase) return;
     // Behind a queue each attempt may be cut soon after it is sent, and only their sum shows a hang.
-    const isHanging = end.kind === 'timeout' && silence.at(now) >= deadline / 2;
+    // The call's age is its time limit, whether that was a `deadline` or an `AbortSignal.timeout`.
+    const isHanging = end.kind === 'timeout' && silence.at(now) >= (now - callStart) / 2;
     const failed = isHanging || hasFailed(end);
     if (failed === undefined) return;
     if (phase.state === 'closed') this.count(phase, failed, now);
