@@ -545,13 +545,30 @@ describe('kinds of limiter', () => {
     expect(await sentAfter(machine(limiter, [200]), 30, [0])).toEqual([30]);
   });
 
-  test.each([
-    ['a key on the black list', () => lists(limiterOf(5), { blackList: [BASE_URL] })],
-    ['points: 0', () => limiterOf(0)],
-  ])('%s refuses calls, and does not hold them for ever', async (_, make) => {
-    const error = await after(0, failure(machine(make(), [200]).api.get('/')));
+  test('a key on the black list refuses calls, and does not hold them for ever', async () => {
+    const limiter = lists(limiterOf(5), { blackList: [BASE_URL] });
+    const error = await after(0, failure(machine(limiter, [200]).api.get('/')));
     expect([error.code, error.retryAfter]).toEqual(['ERR_RATE_LIMITED', undefined]);
     expect(error.message).toMatch(/allows none/);
+  });
+
+  test.each([1, 0])('points: 0 holds calls until it is raised (duration: %i)', async (duration) => {
+    const limiter = limiterOf(0, { duration });
+    const one = machine(limiter, [200]);
+    expect(await sentAfter(one, 3, [2500])).toEqual([0]);
+    limiter.points = 3;
+    await after(1000);
+    expect(one.sent).toHaveLength(3);
+  });
+
+  test('an insurance of less than one point holds calls until the store is back', async () => {
+    const link = Object.assign(connect(limiterOf(3)), { fault: gone });
+    link.insuranceLimiter = limiterOf(0.75);
+    const one = machine(link, [200], { report() {} });
+    expect(await sentAfter(one, 3, [1500])).toEqual([0]);
+    link.fault = undefined;
+    await after(2000);
+    expect(one.sent).toHaveLength(3);
   });
 
   test('duration: 0 holds calls until points are given back, and wastes none', async () => {

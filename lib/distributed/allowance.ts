@@ -98,7 +98,7 @@ export class Allowance {
     const now = clock.now();
     this.freshUntil = now + FRESH_FOR + (now - start) * FRESH_ROUND_TRIPS;
     if (grant) this.accept(grant);
-    return grant?.spent === 'for good' ? rateLimited('the limiter allows none') : undefined;
+    return grant?.isBlacklisted ? rateLimited('the limiter allows none') : undefined;
   }
 
   /** Reads the counter, to learn whether other processes want points too. It never rejects. */
@@ -122,11 +122,10 @@ export class Allowance {
     return Math.min(wanted, this.largestBatch, this.share.nextStep().size);
   }
 
-  private accept({ count, spent, endsIn = 0 }: Grant): void {
+  private accept({ count, isSpent, endsIn = 0 }: Grant): void {
     const now = this.clock.now();
     const size = this.points + count;
     this.batch = { size, left: size, expiresAt: endsIn > 0 ? now + endsIn : this.freshUntil };
-    const isSpent = spent === 'for now';
     const isEndKnown = !isSpent || endsIn < Infinity;
     const wait = isEndKnown ? Math.max(SHORTEST_WAIT, endsIn) : WAIT_WITHOUT_EXPIRY;
     this.spent = { until: isSpent ? now + wait : -Infinity, isEndKnown };

@@ -108,6 +108,11 @@ export function checkLimiter(limiter: Limiter): void {
     ['consume', 'get', 'set'],
     'with consume, get and set (in place of a union, give each limiter a plugin of its own)',
   );
+  // An insurance may have less than one point. Attempts then wait for the store to come back.
+  const points = setting(limiter, 'points') ?? 0;
+  if (points > 0 && points < 1) {
+    throw invalid(`${name}.points`, 'enough for one attempt (use a longer duration)', points);
+  }
   for (const part of splitInsurance(limiter)) {
     for (const layer of layersOf(part)) {
       // It delays its answers on purpose, which cannot be told from a store that is down.
@@ -115,10 +120,6 @@ export function checkLimiter(limiter: Limiter): void {
       if (mistakesNodeRedis(layer)) {
         throw invalid(`${name}.useRedisPackage`, 'true for a node-redis client', false);
       }
-    }
-    const points = setting(part, 'points') ?? 0;
-    if (points > 0 && points < 1) {
-      throw invalid(`${name}.points`, 'enough for one attempt (use a longer duration)', points);
     }
     if (blocksOnExcess(part)) {
       checkMethods(part, ['penalty'], 'with penalty, since consume would trip its blockDuration');

@@ -19,8 +19,10 @@ import {
 export interface Grant {
   /** How many attempts may go. */
   count: number;
-  /** Set if no more may go: until the window ends, or at all. */
-  spent?: 'for now' | 'for good';
+  /** Whether no more may go until the window ends. */
+  isSpent?: boolean;
+  /** Whether the key is on a black list, so that waiting is of no use. */
+  isBlacklisted?: boolean;
   /** The ms until the window ends, where that is known: `Infinity` if it never does. */
   endsIn?: number;
   /** How far this request moved the shared counter, and where that left it. */
@@ -83,23 +85,22 @@ export class Store {
   async take(key: string, wanted: number): Promise<Grant> {
     const points = pointsOf(this.limiter);
     let asked = Math.min(wanted, points || 1);
-    if (windowOf(this.limiter) === Infinity && points) {
+    if (windowOf(this.limiter) === Infinity && points !== undefined) {
       // This counter is never reset, so asking for too much would use up a later `reward`.
       asked = Math.min(asked, points - (await this.readCounter(key)));
-      if (asked < 1) return { count: 0, spent: 'for now', endsIn: Infinity };
+      if (asked < 1) return { count: 0, isSpent: true, endsIn: Infinity };
     }
     const { reading, isRefused } = await this.health.inTime(key, this.add(key, asked));
     if (!reading || (reading.remainingPoints ?? 0) >= ENDLESS) return { count: asked };
     const { msBeforeNext, consumedPoints: total } = reading;
-    if (msBeforeNext >= ENDLESS) return { count: 0, spent: 'for good' };
+    if (msBeforeNext >= ENDLESS) return { count: 0, isBlacklisted: true };
 
     const excess = total - (points ?? Infinity);
     // A batch that goes over the limit is refused whole, yet it has used up the points that were left.
     const count = !isRefused ? asked : excess > 0 ? Math.max(0, asked - excess) : 0;
-    const isSpent = isRefused || (excess === 0 && !!points);
     return {
       count,
-      spent: !isSpent ? undefined : points === 0 ? 'for good' : 'for now',
+      isSpent: isRefused || (excess === 0 && !!points),
       endsIn: msBeforeNext < 0 ? Infinity : msBeforeNext,
       counter: { added: asked, total },
     };

@@ -77,13 +77,13 @@ export class WindowShare {
   }
 
   /** Takes in an answer from the store. */
-  noteGrant({ count, spent, endsIn, counter }: Grant): void {
+  noteGrant({ count, isSpent = false, endsIn, counter }: Grant): void {
     if (!counter || endsIn === undefined) return;
     if (counter.total === counter.added) this.measuredLength = endsIn;
     const window = this.windowEndingAt(this.clock.now() + endsIn);
     window.taken += count;
     window.added += counter.added;
-    window.isSpent ||= !!spent;
+    window.isSpent ||= isSpent;
     if (counter.total > window.added) this.noteCounter(counter.total);
   }
 
@@ -97,8 +97,7 @@ export class WindowShare {
     window.taken += count;
     window.isLocal = window.isChecked = true;
     window.isPaced = false;
-    const spent = points === 0 ? 'for good' : window.taken >= points ? 'for now' : undefined;
-    return { count, spent, endsIn: window.endsAt - now };
+    return { count, isSpent: window.taken >= points, endsIn: window.endsAt - now };
   }
 
   isIdle(): boolean {
