@@ -3,7 +3,7 @@ import type { Pause } from '../plugins/support/pause.js';
 import type { Store } from './store.js';
 
 /** How long a key leaves a store alone after it has failed, in ms. */
-const REST = 1000;
+const SKIP_FAILED_STORE_FOR = 1000;
 /** How long an unused key remembers a failure, so that it is not reported anew, in ms. */
 const FAILURE_MEMORY = 60_000;
 /** Pauses that end within this many ms of each other are written to the store once. */
@@ -35,7 +35,7 @@ export class Failover {
     let lastError: unknown;
     for (const store of this.stores) {
       const failure = this.failures.get(store);
-      if (failure && this.clock.now() < failure.at + REST) {
+      if (failure && this.clock.now() < failure.at + SKIP_FAILED_STORE_FOR) {
         lastError = failure.error;
         continue;
       }
@@ -54,7 +54,7 @@ export class Failover {
   }
 
   /**
-   * Tells the other processes of a pause that begins now, as soon as the store takes it. Returns
+   * Tells the other processes of a pause that begins now, as soon as the store accepts the write. Returns
    * whether the pause is new: a burst of refusals all ask for the same one.
    */
   sharePause(pause: Pause): boolean {

@@ -1,14 +1,22 @@
+// A rate limit that processes share. From the queue down to the store:
+//
+//   SharedLimit   one key's limit, as a resource of the queue; decides when to ask the store
+//   Turns         which keys may ask now, when many wait for the same wider limit
+//   LocalPoints   the points that this process has fetched for the key, and the known pause
+//   FairShare     how many points to fetch at a time, so that other processes get some too
+//   Failover      tries the limiter's own store, and then its insurance
+//   Store         reads and writes one limiter's keys, within the timeout of its StoreHealth
 import { FUNCTION, PREFIX, checkOptions, invalid } from '../core/check.js';
 import { field } from '../core/values.js';
 import { defineLimit, type QueueingPlugin } from '../plugins/admission/limit.js';
-import { PACING } from '../plugins/support/admit-order.js';
+import { PACING } from '../plugins/admission/admit-order.js';
 import {
   DEFAULT_MAX_QUEUE,
   POSITIVE,
   PACING_RULES,
   type QueueOptions,
 } from '../plugins/support/options.js';
-import type { Source } from './allowance.js';
+import type { StoreSettings } from './local-points.js';
 import { StoreHealth } from './health.js';
 import { checkLimiter, pointsOf, splitInsurance, type Limiter } from './limiter.js';
 import { SharedLimit } from './shared-limit.js';
@@ -62,7 +70,7 @@ export function distributedRateLimit(
       undefined,
     );
   }
-  const source: Source = {
+  const settings: StoreSettings = {
     limiter,
     stores: splitInsurance(limiter).map(
       (part) => new Store(part, new StoreHealth(storeTimeout, report)),
@@ -75,6 +83,6 @@ export function distributedRateLimit(
     protection: 'distributedRateLimit',
     admitOrder: PACING,
     key: options.key,
-    create: (_, key) => new SharedLimit(key, source, turns, { maxWait, maxQueue }),
+    create: (_, key) => new SharedLimit(key, settings, turns, { maxWait, maxQueue }),
   }).plugin;
 }

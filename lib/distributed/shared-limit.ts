@@ -1,10 +1,9 @@
 import { systemClock } from '../core/clock.js';
 import type { Permit, PluginCall, Refusal } from '../core/plugin.js';
-import { Resource, type QueueBounds } from '../plugins/admission/resource.js';
-import type { Waiter } from '../plugins/admission/waiter.js';
+import { Resource, type QueueBounds, type WaitingAttempt } from '../plugins/admission/resource.js';
 import { pauseAskedBy } from '../plugins/support/pause.js';
 import { pauseTooLong, queueFull, waitTooLong } from '../plugins/support/refusals.js';
-import { Allowance, type Source } from './allowance.js';
+import { LocalPoints, type StoreSettings } from './local-points.js';
 import { KeyTurn, type Turns } from './turns.js';
 
 /**
@@ -12,48 +11,53 @@ import { KeyTurn, type Turns } from './turns.js';
  * it in one step with its other limits. It decides when to ask the store, and who cannot wait.
  */
 export class SharedLimit extends Resource {
-  private readonly allowance: Allowance;
+  private readonly local: LocalPoints;
   private readonly turn: KeyTurn;
+  /** Whether a request to the store is under way. */
   private isAsking = false;
-  /** Keeps an answer fresh while the queue acts on it, however long a large queue takes. */
-  private isAnswering = false;
+  /** While the queue acts on an answer, the answer counts as fresh, however long that takes. */
+  private isUsingAnswer = false;
   private permitsOut = 0;
   /** The time that the queue's timer is set for. */
   private wakesAt = Infinity;
-  /** When this limit began to be what holds attempts back, on `systemClock` like `Waiter.since`. */
+  /** When this limit began to be what holds attempts back, on `systemClock`. */
   private holdingSince?: number;
   /** When the first waiting attempt reaches `maxWait`. Found on demand, as it takes a search. */
-  private firstDueAt?: number;
+  private firstMaxWaitAt?: number;
 
   constructor(
     key: string,
-    source: Source,
+    settings: StoreSettings,
     turns: Turns,
-    private readonly limits: Required<QueueBounds>,
+    private readonly queueBounds: Required<QueueBounds>,
   ) {
     // The store keeps real time, so a policy's own clock has no say here.
-    super(systemClock, limits);
-    this.allowance = new Allowance(key, source, this.clock);
-    this.turn = new KeyTurn(this, turns, () => this.changed());
+    super(systemClock, queueBounds);
+    this.local = new LocalPoints(key, settings, this.clock);
+    this.turn = new KeyTurn(
+      turns,
+      () => this.nextAttempt(),
+      () => this.changed(),
+    );
   }
 
   room(): number {
-    const { isPaused, isFresh, points } = this.allowance;
-    return !isPaused && (isFresh || this.isAnswering) ? points : 0;
+    const { isPaused, isFresh, points } = this.local;
+    return !isPaused && (isFresh || this.isUsingAnswer) ? points : 0;
   }
 
   take({ maxRetryAfter }: PluginCall): Permit {
-    const { allowance } = this;
-    const putBack = allowance.use();
+    const { local } = this;
+    const putBack = local.use();
     this.permitsOut += 1;
     this.turn.end();
     return {
-      isStale: () => allowance.isPaused,
+      isStale: () => local.isPaused,
       release: (end) => {
         this.permitsOut -= 1;
         if (!end) putBack();
         const pause = pauseAskedBy(end, maxRetryAfter);
-        if (pause && allowance.beginPause(pause)) this.refuseWhoCannotWait();
+        if (pause && local.beginPause(pause)) this.refuseWhoCannotWait();
       },
     };
   }
@@ -63,61 +67,59 @@ export class SharedLimit extends Resource {
   }
 
   override refusal(call: PluginCall): Refusal | undefined {
-    return this.refusalOf(call, 0, this.queued >= this.limits.maxQueue);
+    return this.refusalOf(call, 0, this.queued >= this.queueBounds.maxQueue);
   }
 
+  /** If attempts lack points, asks the store now or sets the time to ask. */
   override onQueueChange(): void {
-    const hasRoom = this.spare(this.room()) > 0;
+    const hasRoom = this.unreserved(this.room()) > 0;
     if (this.wanted === 0 || hasRoom) {
-      this.holdingSince = this.firstDueAt = undefined;
+      this.holdingSince = this.firstMaxWaitAt = undefined;
       // A key with room keeps its turn until the wider limits let one of its attempts go.
       this.turn.update();
       return this.wakeAt(Infinity);
     }
     this.holdingSince ??= systemClock.now();
     if (this.isAsking) return;
-    const { allowance } = this;
+    const { local } = this;
     const askAt = this.askAt();
-    const { lastLookAt } = allowance.share;
+    const { counterCheckAt } = local.share;
     const now = this.clock.now();
     if (now < askAt) {
       this.turn.end();
-      if (now >= lastLookAt) void this.ask(() => allowance.lookForOthers());
-      else this.wakeAt(Math.min(askAt, lastLookAt));
-    } else if (this.turn.request()) void this.ask(() => allowance.refill(() => this.shortfall));
+      if (now >= counterCheckAt) void this.ask(() => local.lookForOthers());
+      else this.wakeAt(Math.min(askAt, counterCheckAt));
+    } else if (this.turn.request()) void this.ask(() => local.refill(() => this.pointsToAskFor));
     else this.holdingSince = undefined;
   }
 
-  protected isAtRest(): boolean {
-    return this.permitsOut === 0 && !this.isAsking && this.allowance.isIdle();
-  }
-
-  /** What is left of `points` once the queue has reserved one for an attempt that was overtaken. */
-  private spare(points: number): number {
-    return this.waitlist?.roomFor(Infinity, points) ?? points;
+  protected isUnused(): boolean {
+    return this.permitsOut === 0 && !this.isAsking && this.local.isIdle();
   }
 
   /** How many points to ask for. While there are some in hand, only the pause is read. */
-  private get shortfall(): number {
-    return this.spare(this.allowance.points) > 0 ? 0 : this.wanted;
+  private get pointsToAskFor(): number {
+    return this.unreserved(this.local.points) > 0 ? 0 : this.wanted;
   }
 
   /** The time before which no attempt can go. */
   private get opensAt(): number {
-    const { pause, spent, points } = this.allowance;
+    const { pause, spent, points } = this.local;
     return Math.max(pause.until, points > 0 ? -Infinity : spent.until);
   }
 
+  /** When to ask the store next. */
   private askAt(): number {
-    const { pause, spent, share, points, isFresh } = this.allowance;
+    const { pause, spent, share, points, isFresh } = this.local;
+    // There are points, but the pause must be read again before they are used.
     if (points > 0 && !isFresh) return pause.until;
     const earliest = Math.max(pause.until, spent.until);
-    const turnAt = share.nextStep().at;
-    // Giving way to other processes never gets an attempt refused.
-    if (turnAt <= Math.max(earliest, this.clock.now()) || this.queued > this.limits.maxQueue) {
+    const fairAt = share.nextStep().at;
+    // Leave points to other processes until `fairAt`, unless that would break `maxQueue` or `maxWait`.
+    if (fairAt <= Math.max(earliest, this.clock.now()) || this.queued > this.queueBounds.maxQueue) {
       return earliest;
     }
-    return Math.max(earliest, Math.min(turnAt, (this.firstDueAt ??= this.findFirstDue())));
+    return Math.max(earliest, Math.min(fairAt, (this.firstMaxWaitAt ??= this.findFirstMaxWait())));
   }
 
   private wakeAt(time: number): void {
@@ -126,23 +128,24 @@ export class SharedLimit extends Resource {
     this.changed();
   }
 
+  /** Asks the store, lets attempts go on its answer, and refuses those that cannot wait longer. */
   private async ask(question: () => Promise<Refusal | undefined>): Promise<void> {
     this.isAsking = true;
     const refusal = await question();
-    this.isAnswering = this.allowance.isFresh;
+    this.isUsingAnswer = this.local.isFresh;
     this.changed();
-    this.isAnswering = false;
+    this.isUsingAnswer = false;
     if (refusal) this.refuseWaiting(() => refusal);
     else this.refuseWhoCannotWait();
     // Only now, so that nothing is asked for attempts that are about to be refused.
     this.isAsking = false;
-    this.firstDueAt = undefined;
+    this.firstMaxWaitAt = undefined;
     this.onQueueChange();
   }
 
   private refusalOf(call: PluginCall, waited: number, isQueueFull: boolean): Refusal | undefined {
-    const { maxWait, maxQueue } = this.limits;
-    const { pause, isPaused, spent } = this.allowance;
+    const { maxWait, maxQueue } = this.queueBounds;
+    const { pause, isPaused, spent } = this.local;
     const wait = this.opensAt - this.clock.now();
     // Nobody is refused for waiting for the store's answer, so `maxWait` and `maxQueue` may be 0.
     if (wait <= 0) return undefined;
@@ -154,36 +157,30 @@ export class SharedLimit extends Resource {
 
   private refuseWhoCannotWait(): void {
     if (this.clock.now() >= this.opensAt) return;
-    const { maxQueue, maxWait } = this.limits;
-    // A long queue is not searched in every window for nothing.
-    if (maxWait === Infinity && this.queued <= maxQueue && !this.allowance.isPaused) return;
+    const { maxQueue, maxWait } = this.queueBounds;
+    // Nobody can be refused in this case, so skip the search of what may be a long queue.
+    if (maxWait === Infinity && this.queued <= maxQueue && !this.local.isPaused) return;
     let kept = 0;
-    this.refuseWaiting((waiter) => {
-      const isOurs = this.isHolding(waiter);
-      const isQueueFull = isOurs && kept >= maxQueue && this.queued > maxQueue;
-      const refusal = this.refusalOf(waiter.call, this.waitedBy(waiter), isQueueFull);
-      if (isOurs && !refusal) kept += 1;
+    this.refuseWaiting((attempt) => {
+      const { call, countsHere } = attempt;
+      const isQueueFull = countsHere && kept >= maxQueue && this.queued > maxQueue;
+      const refusal = this.refusalOf(call, this.waitedBy(attempt), isQueueFull);
+      if (countsHere && !refusal) kept += 1;
       return refusal;
     });
   }
 
-  private findFirstDue(): number {
-    const { maxWait } = this.limits;
+  private findFirstMaxWait(): number {
+    const { maxWait } = this.queueBounds;
     if (maxWait === Infinity) return Infinity;
-    let longest = 0;
-    this.refuseWaiting((waiter) => void (longest = Math.max(longest, this.waitedBy(waiter))));
+    const longest = this.waiting().reduce((most, one) => Math.max(most, this.waitedBy(one)), 0);
     return this.clock.now() + maxWait - longest;
   }
 
-  /** An attempt in the backlog of another limit's key counts there, and not here. */
-  private isHolding({ backlogOf }: Waiter): boolean {
-    return !backlogOf || backlogOf.waitlist === this.waitlist;
-  }
-
   /** How long this limit has held an attempt. Time behind another limit is not for `maxWait`. */
-  private waitedBy(waiter: Waiter): number {
+  private waitedBy(attempt: WaitingAttempt): number {
     const { holdingSince } = this;
-    if (holdingSince === undefined || !this.isHolding(waiter)) return 0;
-    return Math.max(0, systemClock.now() - Math.max(waiter.since, holdingSince));
+    if (holdingSince === undefined || !attempt.countsHere) return 0;
+    return Math.max(0, systemClock.now() - Math.max(attempt.since, holdingSince));
   }
 }

@@ -50,7 +50,7 @@ export class Store {
   }
 
   async readPause(key: string): Promise<Pause | undefined> {
-    const reading = await this.health.inTime(key, this.limiter.get(pauseKey(key)));
+    const reading = await this.health.withTimeout(key, this.limiter.get(pauseKey(key)));
     // A black list answers with 0 points for a key that nobody has written.
     if (!reading?.consumedPoints) return undefined;
     const asked = reading.consumedPoints;
@@ -68,7 +68,7 @@ export class Store {
     const write = async () => {
       const left = seconds - Math.floor((elapsed() + TIMER_ERROR) / 1000);
       // To a limiter, 0 seconds means for ever.
-      if (left > 0) await this.health.inTime(key, this.set(pauseKey(key), points, left));
+      if (left > 0) await this.health.withTimeout(key, this.set(pauseKey(key), points, left));
     };
     if (((await this.readPause(key))?.ms ?? 0) >= ms - elapsed()) return;
     await write();
@@ -78,7 +78,7 @@ export class Store {
 
   /** How many points all processes together have asked for in this window. */
   async readCounter(key: string): Promise<number> {
-    return (await this.health.inTime(key, this.limiter.get(key)))?.consumedPoints ?? 0;
+    return (await this.health.withTimeout(key, this.limiter.get(key)))?.consumedPoints ?? 0;
   }
 
   /** Asks for a whole batch of points at once. */
@@ -90,7 +90,7 @@ export class Store {
       asked = Math.min(asked, points - (await this.readCounter(key)));
       if (asked < 1) return { count: 0, isSpent: true, endsIn: Infinity };
     }
-    const { reading, isRefused } = await this.health.inTime(key, this.add(key, asked));
+    const { reading, isRefused } = await this.health.withTimeout(key, this.add(key, asked));
     if (!reading || (reading.remainingPoints ?? 0) >= ENDLESS) return { count: asked };
     const { msBeforeNext, consumedPoints: total } = reading;
     if (msBeforeNext >= ENDLESS) return { count: 0, isBlacklisted: true };

@@ -1,13 +1,13 @@
-import { Heap, type HeapItem } from '../plugins/admission/heap.js';
-import type { Resource } from '../plugins/admission/resource.js';
-import type { Waiter } from '../plugins/admission/waiter.js';
+import { Heap, type HeapItem } from '../plugins/support/heap.js';
+import type { NextAttempt, Resource } from '../plugins/admission/resource.js';
 
-/** How many more keys may ask than there is room for, so that room never waits for one slow key. */
+/** This many more keys may ask than the wider limits have room for, so one slow key wastes none. */
 const SPARE_TURNS = 8;
 
 /**
- * Lets only the oldest few keys ask the store, among those that wait for the same wider limits,
- * such as tenants that share slots. Otherwise each free slot would send every key to the store.
+ * Say 1,000 tenants, each with a key in the store, wait for 10 shared slots. Points and pause
+ * readings expire, so each free slot would send all 1,000 keys to the store again. Among the keys
+ * that wait for the same wider limits, this lets only the oldest few ask.
  */
 export class Turns {
   private readonly holders = new Set<KeyTurn>();
@@ -54,23 +54,23 @@ export class KeyTurn implements HeapItem {
   private turns?: Turns;
 
   constructor(
-    private readonly resource: Resource,
     private readonly allTurns: Turns,
+    private readonly nextAttempt: () => NextAttempt | undefined,
     readonly onTurn: () => void,
   ) {}
 
   /** Whether the key may ask the store now. If not, `onTurn` is called when it may. */
   request(): boolean {
     this.update();
-    const { oldest } = this;
-    this.ticket = oldest?.ticket ?? Infinity;
-    this.turns = this.turnsOf(oldest);
+    const next = this.nextAttempt();
+    this.ticket = next?.ticket ?? Infinity;
+    this.turns = this.turnsOf(next);
     return this.turns?.request(this) ?? true;
   }
 
   /** Gives up the place if the key no longer waits for the same limits. */
   update(): void {
-    if (this.turns && this.turns !== this.turnsOf(this.oldest)) this.end();
+    if (this.turns && this.turns !== this.turnsOf(this.nextAttempt())) this.end();
   }
 
   end(): void {
@@ -79,18 +79,11 @@ export class KeyTurn implements HeapItem {
     turns?.leave(this);
   }
 
-  /** Absent for a key in several lines, which takes no turns: one full line would hold the rest. */
-  private get oldest(): Waiter | undefined {
-    const lines = this.resource.waitlist?.lines;
-    return lines?.size === 1 ? [...lines][0]?.oldest : undefined;
-  }
-
-  private turnsOf(waiter: Waiter | undefined): Turns | undefined {
-    const sizeOf = ({ waitlist }: Resource) => waitlist?.size ?? 0;
-    const others = waiter?.resources.filter((other) => other !== this.resource) ?? [];
-    const wider = others.filter((other) => sizeOf(other) > sizeOf(this.resource));
+  /** `undefined` if the key may ask without waiting for a turn. */
+  private turnsOf(next: NextAttempt | undefined): Turns | undefined {
+    if (!next || next.wider.length === 0) return undefined;
     // A key that waits for another limit of its own would keep the turn from keys that could go.
-    const isHeldByOwn = others.some((other) => !wider.includes(other) && other.room() === 0);
-    return wider.length > 0 && !isHeldByOwn ? this.allTurns.behind(wider) : undefined;
+    if (next.narrower.some((resource) => resource.room() === 0)) return undefined;
+    return this.allTurns.behind(next.wider);
   }
 }

@@ -1,7 +1,7 @@
 import { checkOptions } from '../core/check.js';
 import { defineLimit, type QueueingPlugin } from './admission/limit.js';
-import { AdaptivePace } from './support/adaptive-pace.js';
-import { PACING } from './support/admit-order.js';
+import { AdaptivePace } from './rates/adaptive-pace.js';
+import { PACING } from './admission/admit-order.js';
 import { PACING_RULES, POSITIVE, type PacingOptions } from './support/options.js';
 
 interface AdaptiveOptions extends PacingOptions {

@@ -2,7 +2,7 @@ import type { RetryPlugin } from '../axios/types.js';
 import { FUNCTION, checkOptions } from '../core/check.js';
 import { observe } from '../core/observe.js';
 import type { PluginCall } from '../core/plugin.js';
-import { REFUSING } from './support/admit-order.js';
+import { REFUSING } from './admission/admit-order.js';
 import {
   Circuit,
   type CircuitPermit,

@@ -3,7 +3,7 @@ import type { Permit } from '../core/plugin.js';
 import type { Clock } from '../core/types.js';
 import { defineLimit, type QueueingPlugin } from './admission/limit.js';
 import { Resource, type QueueBounds } from './admission/resource.js';
-import { nextSlotOrder } from './support/admit-order.js';
+import { nextSlotOrder } from './admission/admit-order.js';
 import { AT_LEAST_ONE, QUEUE_RULES, type QueueOptions } from './support/options.js';
 
 interface ConcurrencyOptions extends QueueOptions {
@@ -31,7 +31,7 @@ class Slots extends Resource {
     return { release: () => void (this.taken -= 1) };
   }
 
-  protected isAtRest(): boolean {
+  protected isUnused(): boolean {
     return this.taken === 0;
   }
 }

@@ -2,10 +2,10 @@ import { check, checkOptions, type Rule } from '../core/check.js';
 import type { Clock } from '../core/types.js';
 import { defineLimit, type QueueingPlugin } from './admission/limit.js';
 import type { Resource } from './admission/resource.js';
-import { PACING } from './support/admit-order.js';
+import { PACING } from './admission/admit-order.js';
 import { AT_LEAST_ONE, PACING_RULES, POSITIVE, type PacingOptions } from './support/options.js';
-import { Quota } from './support/quota.js';
-import { TokenBucket } from './support/token-bucket.js';
+import { Quota } from './rates/quota.js';
+import { TokenBucket } from './rates/token-bucket.js';
 
 interface RateOptions extends PacingOptions {
   /** Attempts per second under one key. May be a fraction. */

@@ -6,7 +6,7 @@ import { field } from '../core/values.js';
 import { Keyed } from './support/keyed.js';
 import { KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
 import { TOO_MANY_REQUESTS, pacedCalls } from './support/throttling.js';
-import { WindowCount } from './support/window-count.js';
+import { WindowCount } from './support/time/window-count.js';
 
 interface BudgetOptions extends KeyOption {
   /** Retries earned by each call. Default: 0.1. */
@@ -17,11 +17,12 @@ interface BudgetOptions extends KeyOption {
   window?: number;
 }
 
-class Ledger {
+/** The recent calls and retries of one key. */
+class Budget {
   readonly calls: WindowCount;
   readonly retries: WindowCount;
   /** Retries that have been allowed and are still waiting. */
-  promised = 0;
+  pendingRetries = 0;
 
   constructor(
     private readonly clock: Clock,
@@ -33,7 +34,7 @@ class Ledger {
 
   isIdle(): boolean {
     const now = this.clock.now();
-    return this.promised + this.calls.at(now) + this.retries.at(now) === 0;
+    return this.pendingRetries + this.calls.at(now) + this.retries.at(now) === 0;
   }
 }
 
@@ -58,40 +59,40 @@ export function retryBudget(options: BudgetOptions = {}): RetryPlugin {
     window: POSITIVE,
   });
   const { ratio = 0.1, reserve = 100, window = 10_000 } = options;
-  const ledgers = new Keyed((clock) => new Ledger(clock, window));
-  const promises = new WeakMap<PluginCall, Ledger>();
+  const budgets = new Keyed((clock) => new Budget(clock, window));
+  const pendingIn = new WeakMap<PluginCall, Budget>();
 
-  /** Returns the ledger that the call's retry was promised from. */
-  const settlePromise = (call: PluginCall) => {
-    const ledger = promises.get(call);
-    if (ledger) ledger.promised -= 1;
-    promises.delete(call);
-    return ledger;
+  /** Stops counting the call's retry as pending, and returns the budget that it was pending in. */
+  const endPending = (call: PluginCall) => {
+    const budget = pendingIn.get(call);
+    if (budget) budget.pendingRetries -= 1;
+    pendingIn.delete(call);
+    return budget;
   };
 
   return {
     protection: 'retryBudget',
     onAttempt(context, call) {
       const now = call.clock.now();
-      if (context.attempt > 1) settlePromise(call)?.retries.add(now);
-      else ledgers.get(keyOf(options, context), call.clock).calls.add(now);
+      if (context.attempt > 1) endPending(call)?.retries.add(now);
+      else budgets.get(keyOf(options, context), call.clock).calls.add(now);
     },
     veto(context, call) {
-      // A promise is still open here if a request interceptor stopped the last retry.
-      settlePromise(call);
+      // The last retry is still pending here if a request interceptor stopped it.
+      endPending(call);
       if (isFree(context, call)) return undefined;
-      const { calls, retries, promised } = ledgers.get(keyOf(options, context), call.clock);
+      const { calls, retries, pendingRetries } = budgets.get(keyOf(options, context), call.clock);
       const now = call.clock.now();
-      const fits = retries.at(now) + promised + 1 <= reserve + ratio * calls.at(now);
+      const fits = retries.at(now) + pendingRetries + 1 <= reserve + ratio * calls.at(now);
       return fits ? undefined : 'budget-exhausted';
     },
     onRetry(context, call) {
       if (isFree(context, call)) return;
-      const ledger = ledgers.get(keyOf(options, context), call.clock);
-      ledger.promised += 1;
-      promises.set(call, ledger);
+      const budget = budgets.get(keyOf(options, context), call.clock);
+      budget.pendingRetries += 1;
+      pendingIn.set(call, budget);
     },
-    onSuccess: (_, call) => void settlePromise(call),
-    onGiveUp: (_, call) => void settlePromise(call),
+    onSuccess: (_, call) => void endPending(call),
+    onGiveUp: (_, call) => void endPending(call),
   };
 }

@@ -3,16 +3,16 @@ import { systemClock } from '../core/clock.js';
 import type { Permit, PluginCall, Refusal } from '../core/plugin.js';
 import { defineLimit, type QueueingPlugin } from './admission/limit.js';
 import { Resource } from './admission/resource.js';
-import { PAUSING } from './support/admit-order.js';
-import { Alarm } from './support/alarm.js';
+import { PAUSING } from './admission/admit-order.js';
+import { Alarm } from './support/time/alarm.js';
 import { QUEUE_RULES, type QueueOptions } from './support/options.js';
 import { pauseAskedBy, type Pause } from './support/pause.js';
 import { pauseTooLong } from './support/refusals.js';
 
-// After a pause only so many attempts are in flight, and that is the most the server can refuse
-// before the next pause. The width grows to FULL_WIDTH as answers come in or periods pass. If a
-// backlog remains, it doubles each period until that is gone: soon after a single pause, so that
-// a healthy server is not starved, but only after many periods if the server has paused us again.
+// After a pause only a few attempts may be in flight, so a server that is still busy refuses only a
+// few. That number is the width. It grows to FULL_WIDTH as answers come in or periods pass. While a
+// backlog remains, it then doubles each period: soon after a single pause, so that a healthy server
+// is not starved, but only after many periods if the server has paused us again (a relapse).
 // A period is as long as the pause was, within the bounds below.
 const FIRST_WIDTH = 3;
 const FULL_WIDTH = 10;
@@ -45,7 +45,7 @@ class Cooldown extends Resource {
   private widening?: Alarm;
   private permitsOut = 0;
   /** No queued call has a lower `maxRetryAfter`, so a shorter pause need not search the queue. */
-  private shortestPatience = Infinity;
+  private lowestMaxRetryAfter = Infinity;
 
   room(): number {
     if (this.hasRecovered()) this.recovery = undefined;
@@ -80,7 +80,7 @@ class Cooldown extends Resource {
   }
 
   override refusal(call: PluginCall): Refusal | undefined {
-    return this.refusalOfPause(call) ?? super.refusal(call) ?? this.notePatience(call);
+    return this.refusalOfPause(call) ?? super.refusal(call) ?? this.noteMaxRetryAfter(call);
   }
 
   override onQueueChange(): void {
@@ -94,7 +94,7 @@ class Cooldown extends Resource {
     this.widening.setFor(systemClock.now() + recovery.period);
   }
 
-  protected isAtRest(): boolean {
+  protected isUnused(): boolean {
     return this.permitsOut === 0 && this.hasRecovered();
   }
 
@@ -128,16 +128,16 @@ class Cooldown extends Resource {
       inFlight: 0,
     };
     this.widening?.clear();
-    if (asked > this.shortestPatience) this.refuseImpatient();
+    if (asked > this.lowestMaxRetryAfter) this.refuseWhoCannotWait();
   }
 
-  private refuseImpatient(): void {
-    this.shortestPatience = Infinity;
-    this.refuseWaiting(({ call }) => this.refusalOfPause(call) ?? this.notePatience(call));
+  private refuseWhoCannotWait(): void {
+    this.lowestMaxRetryAfter = Infinity;
+    this.refuseWaiting(({ call }) => this.refusalOfPause(call) ?? this.noteMaxRetryAfter(call));
   }
 
-  private notePatience({ maxRetryAfter }: PluginCall): undefined {
-    this.shortestPatience = Math.min(this.shortestPatience, maxRetryAfter);
+  private noteMaxRetryAfter({ maxRetryAfter }: PluginCall): undefined {
+    this.lowestMaxRetryAfter = Math.min(this.lowestMaxRetryAfter, maxRetryAfter);
   }
 }
 

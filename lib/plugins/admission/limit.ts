@@ -26,7 +26,7 @@ export function defineLimit<R extends Resource>(
   const { protection, admitOrder, create } = definition;
   const keyed = new Keyed((clock, key) => {
     const resource = create(clock, key);
-    resource.hasOwnKey = typeof definition.key === 'function';
+    resource.hasKeyFunction = typeof definition.key === 'function';
     return resource;
   });
   const limit: Limit = {

@@ -1,106 +1,112 @@
-import { Heap, type HeapItem } from './heap.js';
-import type { Waiter } from './waiter.js';
+// The tree in which attempts wait. queue.ts has a picture of it.
+import { Heap, type HeapItem } from '../support/heap.js';
+import type { QueuedAttempt } from './attempt.js';
 import type { Waitlist } from './waitlist.js';
 
-/** A point where lines and attempts meet: a line itself, or the front of the whole queue. */
-export class Junction {
-  /** The lines that lead here, by the resource that each is for. */
-  readonly branches = new Map<Waitlist, Line>();
-  /** The attempts that stand here, and the branches that have room for their oldest attempt. */
-  readonly next = new Heap<Line | Waiter>();
-  /** How many attempts no branch is holding back. */
-  arrived = 0;
-  /** How many attempts the branches have room for at once. */
+// By shape, since the ESM and CommonJS builds share the tree and each has its own classes.
+const isLine = (item: Line | QueuedAttempt): item is Line => 'children' in item;
+
+/** The root of the tree, and the part of a `Line` that looks after what is below it. */
+export class TreeNode {
+  /** The lines below this node, by the waitlist of each one's resource. */
+  readonly children = new Map<Waitlist, Line>();
+  /** Who could go next from here: the attempts that stand here, and the open child lines. */
+  readonly candidates = new Heap<Line | QueuedAttempt>();
+  /** How many attempts at or below this node no child line counts as held back. */
+  unheld = 0;
+  /** How many attempts could go at once if only the lines below this node had a say. */
   ready = 0;
 
-  /** The oldest attempt that every line on its way here has room for. */
-  get oldest(): Waiter | undefined {
-    const { first } = this.next;
-    return first && 'branches' in first ? first.oldest : first;
+  /** The oldest attempt that every line below this node has room for. */
+  get oldest(): QueuedAttempt | undefined {
+    const { first } = this.candidates;
+    return first && isLine(first) ? first.oldest : first;
   }
 
-  /** Every attempt that stands here or in a branch. */
-  get waiters(): Waiter[] {
-    const own = this.next.items.filter((item): item is Waiter => !('branches' in item));
-    return own.concat([...this.branches.values()].flatMap((line) => line.waiters));
+  /** Every attempt at or below this node. */
+  get attempts(): QueuedAttempt[] {
+    const own = this.candidates.items.filter((item): item is QueuedAttempt => !isLine(item));
+    return own.concat([...this.children.values()].flatMap((line) => line.attempts));
   }
 
-  /** The line for a resource that leads here, which is made if there is none. */
-  branch(waitlist: Waitlist): Line {
-    return this.branches.get(waitlist) ?? new Line(this, waitlist);
+  /** The child line for a resource, which is made if there is none. */
+  child(waitlist: Waitlist): Line {
+    return this.children.get(waitlist) ?? new Line(this, waitlist);
   }
 }
 
-/**
- * The attempts that need one resource, and the resource of every line from here to the front.
- * Lines form a tree, with the most widely shared resource nearest the front. So when a shared
- * resource fills up, one line stops, however many keys wait behind it.
- */
-export class Line extends Junction implements HeapItem {
+/** The attempts that need one resource, and also the resources of all the lines above. */
+export class Line extends TreeNode implements HeapItem {
+  /** The ticket of the line's oldest candidate. */
   ticket = Infinity;
   heapIndex = -1;
-  /** How many waiters have this line as their `backlogOf`. */
+  /** How many attempts have this line as their `backlogLine`. */
   backlog = 0;
-  /** What this line last added to the totals of its waitlist and its parent. */
-  private counted = { held: 0, wanted: 0, passed: 0, fitting: 0 };
+  /** What this line last added to the counts of its waitlist and its parent. */
+  private added = { queued: 0, wanted: 0, unheld: 0, ready: 0 };
 
   constructor(
-    private readonly parent: Junction,
+    private readonly parent: TreeNode,
     readonly waitlist: Waitlist,
   ) {
     super();
-    parent.branches.set(waitlist, this);
+    parent.children.set(waitlist, this);
     waitlist.lines.add(this);
   }
 
+  /** Whether the resource has room for the line's oldest candidate. */
   get isOpen(): boolean {
     return this.heapIndex >= 0;
   }
 
+  /** Whether the line counts any attempt as held back by its resource. */
   get isHolding(): boolean {
-    return this.counted.held > 0;
+    return this.added.queued > 0;
   }
 
-  add(waiter: Waiter): void {
-    this.next.put(waiter);
-    this.count(waiter, 1);
+  add(attempt: QueuedAttempt): void {
+    this.candidates.put(attempt);
+    this.count(attempt, 1);
   }
 
-  remove(waiter: Waiter): void {
-    this.next.remove(waiter);
-    this.count(waiter, -1);
+  remove(attempt: QueuedAttempt): void {
+    this.candidates.remove(attempt);
+    this.count(attempt, -1);
   }
 
-  /** Opens or closes this line and those in front of it, and brings their counts up to date. */
+  /** Opens or closes this line, or removes it if it is empty. Then does the same up to the root. */
   update(): void {
     const { parent, waitlist } = this;
-    this.ticket = this.next.first?.ticket ?? Infinity;
-    const room = this.next.first ? waitlist.roomFor(this.ticket) : 0;
-    if (room > 0) parent.next.put(this);
-    else parent.next.remove(this);
+    const { first } = this.candidates;
+    this.ticket = first?.ticket ?? Infinity;
+    const room = first ? waitlist.roomFor(this.ticket) : 0;
+    if (room > 0) parent.candidates.put(this);
+    else parent.candidates.remove(this);
     this.recount(room);
-    if (!this.next.first && this.branches.size === 0) {
-      parent.branches.delete(waitlist);
+    if (!first && this.children.size === 0) {
+      parent.children.delete(waitlist);
       waitlist.lines.delete(this);
     }
     if (parent instanceof Line) parent.update();
   }
 
-  private count({ backlogOf }: Waiter, change: number): void {
-    this.arrived += change;
+  private count({ backlogLine }: QueuedAttempt, change: number): void {
+    this.unheld += change;
     this.ready += change;
-    if (backlogOf) backlogOf.backlog += change;
+    if (backlogLine) backlogLine.backlog += change;
     this.update();
   }
 
+  /** Decides how many attempts count as held back here, and passes the rest up to the parent. */
   private recount(room: number): void {
-    const { parent, waitlist, arrived, ready, counted } = this;
-    // A key's backlog stays its own when its limit has room for some of it. Otherwise all of it
-    // would count against the `maxQueue` of a shared limit, and get other keys refused.
-    const held = room > 0 ? Math.max(0, Math.min(this.backlog, arrived) - room) : arrived;
-    this.counted = { held, wanted: ready, passed: arrived - held, fitting: Math.min(ready, room) };
-    waitlist.adjust(held - counted.held, ready - counted.wanted);
-    parent.arrived += this.counted.passed - counted.passed;
-    parent.ready += this.counted.fitting - counted.fitting;
+    const { parent, waitlist, unheld, ready, added: before } = this;
+    // Say a tenant has 1,000 attempts waiting, and its own limit gets room for one. The other 999
+    // still count here. Passed up, they would fill a shared `maxQueue` and get other tenants refused.
+    const backlogBeyondRoom = Math.max(0, Math.min(this.backlog, unheld) - room);
+    const queued = room > 0 ? backlogBeyondRoom : unheld;
+    this.added = { queued, wanted: ready, unheld: unheld - queued, ready: Math.min(ready, room) };
+    waitlist.addToCounts(queued - before.queued, ready - before.wanted);
+    parent.unheld += this.added.unheld - before.unheld;
+    parent.ready += this.added.ready - before.ready;
   }
 }

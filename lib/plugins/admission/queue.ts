@@ -1,43 +1,58 @@
+// The one queue in which attempts wait for the built-in limits.
+//
+// A limit under one key is a `Resource`, such as the slots of one origin. An attempt takes all of
+// its resources in one step, and holds none while it waits. The rule is that the oldest attempt
+// whose resources all have room goes next.
+//
+// To find that attempt without a search, attempts wait in a tree of `Line`s, with the most shared
+// resource at the top. With shared slots and a rate limit for each tenant:
+//
+//   root
+//   └─ slots              has room
+//      ├─ rate of acme    full       attempts 1, 2, 4
+//      └─ rate of globex  has room   attempts 3, 5
+//
+// A line without room is closed, and hides everything below it. So attempt 3 goes next, and acme's
+// backlog does not delay globex. When the slots fill up, one line closes however many tenants wait.
+//
+// A resource can have lines in several places, and its `Waitlist` ties them together. An attempt
+// that keeps being overtaken makes `Reservations`. Plugins come in through limit.ts and steps.ts.
 import { abortable, systemClock } from '../../core/clock.js';
 import type { Admission, Permit, Refusal } from '../../core/plugin.js';
 import type { Awaitable } from '../../core/types.js';
 import { sharedByBuilds } from '../support/shared-by-builds.js';
-import { Junction, type Line } from './line.js';
+import { TreeNode, type Line } from './line.js';
 import { Reservations } from './reservations.js';
 import type { Resource } from './resource.js';
-import type { Claim, Waiter } from './waiter.js';
+import type { Attempt, QueuedAttempt } from './attempt.js';
 import { Waitlist } from './waitlist.js';
 
-const hasRoomFor = ({ resources, ticket }: Claim) =>
+const hasRoomFor = ({ resources, ticket }: Attempt) =>
   resources.every(
     (resource) => (resource.waitlist?.roomFor(ticket, resource.room()) ?? resource.room()) > 0,
   );
 
-/** Sorts the more widely shared resource first. Where the counts do not tell, the key does. */
-const widestFirst = (a: Waitlist, b: Waitlist) =>
-  b.size - a.size || Number(a.resource.hasOwnKey) - Number(b.resource.hasOwnKey);
+/** Sorts by how many attempts need the resource. In a tie, one with a `key` function comes last. */
+const mostSharedFirst = (a: Waitlist, b: Waitlist) =>
+  b.size - a.size || Number(a.resource.hasKeyFunction) - Number(b.resource.hasKeyFunction);
 
-/**
- * Where attempts wait for the built-in limits. It has one rule: the oldest attempt that all of its
- * resources have room for goes next, and takes them in one step. A waiting attempt holds nothing,
- * so it cannot delay an attempt that does not share its problem.
- */
+/** Admits attempts at once, or keeps them until their resources have room. */
 export class Queue {
-  private readonly front = new Junction();
-  /** The resources whose room must be read again. */
+  private readonly root = new TreeNode();
+  /** The waitlists whose resource's room must be read again. */
   private readonly outdated = new Set<Waitlist>();
-  /** The resources whose timer must be set again. */
-  private readonly touched = new Set<Waitlist>();
-  private isBusy = false;
+  /** The waitlists that have changed in this batch. */
+  private readonly changed = new Set<Waitlist>();
+  private isInBatch = false;
 
   /** Gives one permit for all the resources, a refusal, or a promise of either. */
-  admit(claim: Claim): Awaitable<Admission> {
-    const { call, resources } = claim;
-    // Room may have appeared before its timer has rung, and older attempts come first.
+  admit(attempt: Attempt): Awaitable<Admission> {
+    const { call, resources } = attempt;
+    // A resource may have room although its timer has not fired yet. Queued attempts get it first.
     this.batch(() => this.recheckAll(resources));
-    if (hasRoomFor(claim)) {
-      const permit = this.batch(() => this.take(claim));
-      // Older attempts that were just let go are waiting on a promise. This one must not pass them.
+    if (hasRoomFor(attempt)) {
+      const permit = this.batch(() => this.take(attempt));
+      // Older attempts that were just let go resume by a promise. A direct answer would overtake them.
       const mustFollow = resources.some(({ leaving }) => leaving > 0);
       return mustFollow ? Promise.resolve(whileLeaving(resources, permit)) : permit;
     }
@@ -46,20 +61,19 @@ export class Queue {
       if (refusal) return refusal;
     }
     return abortable<Admission>(call.signal, (answer) => {
-      const waiter = this.batch(() => this.join(claim, answer));
-      return () => this.batch(() => this.remove(waiter));
+      const queued = this.batch(() => this.join(attempt, answer));
+      return () => this.batch(() => this.remove(queued));
     });
   }
 
-  /** Refuses the attempts on a waitlist for which `choose` has a refusal, asking the oldest first. */
-  refuse(waitlist: Waitlist, choose: (waiter: Waiter) => Refusal | undefined): void {
-    const waiters = [...waitlist.lines].flatMap((line) => line.waiters);
+  /** Refuses each of these attempts for which `choose` has a refusal, asking the oldest first. */
+  refuse(attempts: QueuedAttempt[], choose: (attempt: QueuedAttempt) => Refusal | undefined): void {
     this.batch(() => {
-      for (const waiter of waiters.sort((a, b) => a.ticket - b.ticket)) {
-        const refusal = choose(waiter);
+      for (const attempt of attempts.sort((a, b) => a.ticket - b.ticket)) {
+        const refusal = choose(attempt);
         if (!refusal) continue;
-        this.remove(waiter);
-        waiter.answer(refusal);
+        this.remove(attempt);
+        attempt.answer(refusal);
       }
     });
   }
@@ -69,55 +83,57 @@ export class Queue {
     this.batch(() => this.outdated.add(waitlist));
   }
 
-  touch(waitlist: Waitlist): void {
-    this.touched.add(waitlist);
+  /** Has the waitlist's `afterChanges` run at the end of this batch. */
+  markChanged(waitlist: Waitlist): void {
+    this.changed.add(waitlist);
   }
 
   /** Makes some changes, and lets attempts go only once all of them are made. */
   batch<T>(change: () => T): T {
-    if (this.isBusy) return change();
-    this.isBusy = true;
+    if (this.isInBatch) return change();
+    this.isInBatch = true;
     try {
       const result = change();
       this.serve();
       return result;
     } finally {
-      this.isBusy = false;
+      this.isInBatch = false;
     }
   }
 
+  /** Lets attempts go until none can. Each one uses up room, so room is read again in between. */
   private serve(): void {
     for (;;) {
-      const { oldest } = this.front;
+      const { oldest } = this.root;
       if (this.outdated.size > 0) this.refreshOutdated();
       else if (oldest) this.letGo(oldest);
-      else if (this.touched.size > 0) for (const list of drain(this.touched)) list.rest();
+      else if (this.changed.size > 0) for (const list of drain(this.changed)) list.afterChanges();
       else return;
     }
   }
 
   private refreshOutdated(): void {
     const opened = drain(this.outdated).flatMap((waitlist) => {
-      this.touch(waitlist);
+      this.markChanged(waitlist);
       return waitlist.refresh();
     });
     for (const { oldest } of opened) {
       if (oldest && oldest.resources.length > 1)
-        (oldest.reservations ??= new Reservations(oldest, this)).noteTurn();
+        (oldest.reservations ??= new Reservations(oldest, this)).checkOvertaken();
     }
   }
 
-  private letGo(waiter: Waiter): void {
+  private letGo(attempt: QueuedAttempt): void {
     // Room that comes from a store can expire after it was read.
-    if (!hasRoomFor(waiter)) return this.recheckAll(waiter.resources);
-    const permit = this.take(waiter);
-    this.remove(waiter);
-    waiter.answer(whileLeaving(waiter.resources, permit));
+    if (!hasRoomFor(attempt)) return this.recheckAll(attempt.resources);
+    const permit = this.take(attempt);
+    this.remove(attempt);
+    attempt.answer(whileLeaving(attempt.resources, permit));
   }
 
-  private take({ call, taken: resources, ticket }: Claim): Permit {
+  private take({ call, toTake: resources, ticket }: Attempt): Permit {
     const permits = resources.map((resource) => resource.take(call));
-    for (const { waitlist } of resources) if (waitlist) waitlist.lastTaker = ticket;
+    for (const { waitlist } of resources) if (waitlist) waitlist.lastTicket = ticket;
     this.recheckAll(resources);
     return {
       isStale: () => permits.some((permit) => permit.isStale?.()),
@@ -130,44 +146,45 @@ export class Queue {
     };
   }
 
-  private join(claim: Claim, answer: Waiter['answer']): Waiter {
-    const { call, resources, taken, ticket } = claim;
-    // Reversed, so that of equally shared limits the first in `admitOrder` counts the attempt.
+  /** Puts an attempt in the tree, and makes the lines that lead to it. */
+  private join(attempt: Attempt, answer: QueuedAttempt['answer']): QueuedAttempt {
+    const { call, resources, toTake, ticket } = attempt;
+    // Reversed, so that in a tie the first limit in `admitOrder` is lowest, and counts the attempt.
     const waitlists = resources
       .map((resource) => (resource.waitlist ??= new Waitlist(resource, this)))
       .reverse()
-      .sort(widestFirst);
+      .sort(mostSharedFirst);
     let line: Line | undefined;
-    let backlogOf: Line | undefined;
+    let backlogLine: Line | undefined;
     for (const waitlist of waitlists) {
-      line = (line ?? this.front).branch(waitlist);
+      line = (line ?? this.root).child(waitlist);
       const isHolding = line.isHolding || waitlist.roomFor(ticket) === 0;
-      if (isHolding && waitlist.resource.hasOwnKey) backlogOf = line;
+      if (isHolding && waitlist.resource.hasKeyFunction) backlogLine = line;
       waitlist.size += 1;
       waitlist.backUpTimer();
     }
     if (!line) throw new Error('an attempt that needs no resource cannot wait');
     const since = systemClock.now();
-    const waiter = {
+    const queued = {
       call,
       resources,
-      taken,
+      toTake,
       ticket,
       since,
       line,
-      backlogOf,
+      backlogLine,
       answer,
       heapIndex: -1,
     };
-    line.add(waiter);
-    return waiter;
+    line.add(queued);
+    return queued;
   }
 
-  private remove(waiter: Waiter): void {
-    if (waiter.heapIndex < 0) return;
-    waiter.reservations?.clear();
-    waiter.line.remove(waiter);
-    for (const { waitlist } of waiter.resources) if (waitlist) waitlist.size -= 1;
+  private remove(attempt: QueuedAttempt): void {
+    if (attempt.heapIndex < 0) return;
+    attempt.reservations?.clear();
+    attempt.line.remove(attempt);
+    for (const { waitlist } of attempt.resources) if (waitlist) waitlist.size -= 1;
   }
 
   private recheckAll(resources: readonly Resource[]): void {
@@ -175,7 +192,7 @@ export class Queue {
   }
 }
 
-/** Counts an attempt as `leaving` until its admission ends, which is when `isStale` is asked. */
+/** Counts an attempt in `Resource.leaving` until the engine asks `isStale`, just before it sends. */
 function whileLeaving(resources: readonly Resource[], permit: Permit): Permit {
   let counted = resources;
   const hasLeft = () => {
@@ -201,5 +218,5 @@ function drain<T>(set: Set<T>): T[] {
   return items;
 }
 
-/** The one queue. Any two limits can meet in a policy, so all of them share it. */
+/** Any two limits can meet in one policy, so the whole program shares one queue. */
 export const sharedQueue = /* @__PURE__ */ sharedByBuilds('queue', () => new Queue());

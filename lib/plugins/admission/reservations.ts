@@ -1,7 +1,7 @@
 import { systemClock } from '../../core/clock.js';
-import { Alarm } from '../support/alarm.js';
+import { Alarm } from '../support/time/alarm.js';
 import type { Queue } from './queue.js';
-import type { Waiter } from './waiter.js';
+import type { QueuedAttempt } from './attempt.js';
 import type { Waitlist } from './waitlist.js';
 
 const OVERTAKES_BEFORE_RESERVING = 3;
@@ -18,26 +18,28 @@ const slowestOf = (waitlists: Waitlist[]) => waitlists.sort((a, b) => b.fullFor 
  */
 export class Reservations {
   private overtakes = 0;
+  /** The ticket of the attempt that last overtook this one, so that it is counted once. */
   private lastOvertaker = 0;
+  /** How long the reservations last before `moveToFull`, in ms. */
   private hold = SHORTEST_HOLD;
   private alarm?: Alarm;
   private readonly waitlists: Waitlist[];
 
   constructor(
-    private readonly waiter: Waiter,
+    private readonly attempt: QueuedAttempt,
     private readonly queue: Queue,
   ) {
-    this.waitlists = waiter.resources.flatMap(({ waitlist }) => waitlist ?? []);
+    this.waitlists = attempt.resources.flatMap(({ waitlist }) => waitlist ?? []);
   }
 
-  /** Called when one of the attempt's resources has room for it again. */
-  noteTurn(): void {
-    const { waiter, waitlists } = this;
-    const blocker = slowestOf(waitlists.filter((list) => list.roomFor(waiter.ticket) === 0));
+  /** Called when one resource frees up. Checks whether a younger attempt has filled another. */
+  checkOvertaken(): void {
+    const { attempt, waitlists } = this;
+    const blocker = slowestOf(waitlists.filter((list) => list.roomFor(attempt.ticket) === 0));
     // Waiting behind older attempts is fair, however long it takes.
-    if (!blocker || blocker.lastTaker <= waiter.ticket) return;
-    if (blocker.lastTaker === this.lastOvertaker) return;
-    this.lastOvertaker = blocker.lastTaker;
+    if (!blocker || blocker.lastTicket <= attempt.ticket) return;
+    if (blocker.lastTicket === this.lastOvertaker) return;
+    this.lastOvertaker = blocker.lastTicket;
     if (++this.overtakes < OVERTAKES_BEFORE_RESERVING) return;
     const slowest = slowestOf(waitlists.filter((list) => this.canReserve(list)));
     if (slowest) this.reserve(slowest);
@@ -47,7 +49,7 @@ export class Reservations {
   clear(): void {
     this.alarm?.clear();
     for (const list of this.waitlists) {
-      if (list.reservedBy !== this.waiter) continue;
+      if (list.reservedBy !== this.attempt) continue;
       list.reservedBy = undefined;
       this.queue.recheck(list);
     }
@@ -55,11 +57,11 @@ export class Reservations {
 
   /** The older attempt wins, so two that reserve cannot block each other. */
   private canReserve({ reservedBy }: Waitlist): boolean {
-    return !reservedBy || reservedBy.ticket > this.waiter.ticket;
+    return !reservedBy || reservedBy.ticket > this.attempt.ticket;
   }
 
   private reserve(list: Waitlist): void {
-    list.reservedBy = this.waiter;
+    list.reservedBy = this.attempt;
     this.queue.recheck(list);
     // On real time: a test's clock would run ahead without end while real attempts are in flight.
     this.alarm ??= new Alarm(systemClock, () => this.queue.batch(() => this.moveToFull()));
@@ -68,14 +70,14 @@ export class Reservations {
   }
 
   /**
-   * Whoever holds the full resource may be waiting for the reserved one, as when `retryCall` wraps
-   * a request. That would deadlock, so after a while the reservations move to what is full.
+   * Say this attempt has reserved A and waits for B, while the call that holds B makes a nested
+   * request that needs A. That is a deadlock. So after a while the attempt gives up A and reserves B.
    */
   private moveToFull(): void {
     this.clear();
     this.hold *= 2;
     for (const list of this.waitlists) {
-      if (list.roomFor(this.waiter.ticket) === 0 && this.canReserve(list)) this.reserve(list);
+      if (list.roomFor(this.attempt.ticket) === 0 && this.canReserve(list)) this.reserve(list);
     }
   }
 }

@@ -2,15 +2,34 @@ import type { Permit, PluginCall, Refusal } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import { DEFAULT_MAX_QUEUE } from '../support/options.js';
 import { queueFull, waitTooLong } from '../support/refusals.js';
-import { SteadyClock } from '../support/steady-clock.js';
+import { SteadyClock } from '../support/time/steady-clock.js';
 import { sharedQueue } from './queue.js';
-import type { Waiter } from './waiter.js';
+import type { QueuedAttempt } from './attempt.js';
 import type { Waitlist } from './waitlist.js';
 
 /** The options that bound a resource's queue. */
 export interface QueueBounds {
   maxQueue?: number;
   maxWait?: number;
+}
+
+/** What a resource may know of an attempt that waits for it. */
+export interface WaitingAttempt {
+  call: PluginCall;
+  /** When it was queued, on `systemClock`. */
+  since: number;
+  /** `false` if it is in the backlog of another limit's key, and counts against that one's bounds. */
+  countsHere: boolean;
+}
+
+/** The attempt that would use a resource next, and the other resources that it needs. */
+export interface NextAttempt {
+  /** Its place in the order of arrival. Lower is older. */
+  ticket: number;
+  /** Those that more waiting attempts need than this one, such as slots that all tenants share. */
+  wider: Resource[];
+  /** The rest, such as a second limit on the same tenant. */
+  narrower: Resource[];
 }
 
 /**
@@ -22,8 +41,8 @@ export abstract class Resource {
   waitlist?: Waitlist;
   /** Kept by the queue: how many attempts it has let go that have not yet resumed. */
   leaving = 0;
-  /** Whether the key comes from the user's function, and so names a part of the traffic. */
-  hasOwnKey = false;
+  /** Whether the key comes from the user's `key` function, as a tenant's does. */
+  hasKeyFunction = false;
   readonly clock: SteadyClock;
 
   constructor(
@@ -40,7 +59,7 @@ export abstract class Resource {
   abstract take(call: PluginCall): Permit;
 
   /** Whether a new resource would behave the same, so that this one can be dropped. */
-  protected abstract isAtRest(): boolean;
+  protected abstract isUnused(): boolean;
 
   /** The time on `clock` at which `room` next grows by itself, or `Infinity`. */
   nextRoomAt(): number {
@@ -69,13 +88,13 @@ export abstract class Resource {
     return this.waitlist?.queued ?? 0;
   }
 
-  /** How many waiting attempts the narrower limits have room for, and so could use room here. */
+  /** How many waiting attempts could use room here: those that no less shared limit holds back. */
   get wanted(): number {
     return this.waitlist?.wanted ?? 0;
   }
 
   isIdle(): boolean {
-    return !this.waitlist && this.isAtRest();
+    return !this.waitlist && this.isUnused();
   }
 
   /** Tells the queue that `room` or `nextRoomAt` has changed for a reason that it cannot see. */
@@ -83,8 +102,37 @@ export abstract class Resource {
     if (this.waitlist) sharedQueue().recheck(this.waitlist);
   }
 
-  /** Refuses each waiting attempt that needs this resource and for which `choose` has a refusal. */
-  protected refuseWaiting(choose: (waiter: Waiter) => Refusal | undefined): void {
-    if (this.waitlist) sharedQueue().refuse(this.waitlist, choose);
+  /** What is left of `room` after any unit that an overtaken attempt has reserved. */
+  protected unreserved(room: number): number {
+    return this.waitlist?.roomFor(Infinity, room) ?? room;
+  }
+
+  /** Every waiting attempt that needs this resource. */
+  protected waiting(): WaitingAttempt[] {
+    return this.waitlist?.attempts.map((attempt) => this.describe(attempt)) ?? [];
+  }
+
+  /** Refuses each of the `waiting` attempts for which `choose` has a refusal, oldest first. */
+  protected refuseWaiting(choose: (attempt: WaitingAttempt) => Refusal | undefined): void {
+    if (!this.waitlist) return;
+    sharedQueue().refuse(this.waitlist.attempts, (attempt) => choose(this.describe(attempt)));
+  }
+
+  /**
+   * The attempt that would use this resource next. It is `undefined` if there is none, or if the
+   * waiting attempts need different shared resources, since any of them could then be next.
+   */
+  protected nextAttempt(): NextAttempt | undefined {
+    const { waitlist } = this;
+    const attempt = waitlist?.lines.size === 1 ? [...waitlist.lines][0]?.oldest : undefined;
+    if (!waitlist || !attempt) return undefined;
+    const others = attempt.resources.filter((other) => other !== this);
+    const wider = others.filter((other) => (other.waitlist?.size ?? 0) > waitlist.size);
+    const narrower = others.filter((other) => !wider.includes(other));
+    return { ticket: attempt.ticket, wider, narrower };
+  }
+
+  private describe({ call, since, backlogLine }: QueuedAttempt): WaitingAttempt {
+    return { call, since, countsHere: !backlogLine || backlogLine.waitlist === this.waitlist };
   }
 }

@@ -1,5 +1,6 @@
-// Built-in limits that follow each other in `admitOrder` are taken in one step. There is more than
-// one step only where a user's plugin comes between them, or asks a limit itself.
+// The engine asks plugins to `admit` one by one, but the queue needs an attempt's limits together.
+// So built-in limits that follow each other in `admitOrder` are taken in one step. There is a second
+// step only if a user's plugin comes between them, or calls a limit's `admit` itself.
 import type { PluginContext, RetryPlugin } from '../../axios/types.js';
 import type { Admission, JointAdmit, PluginCall } from '../../core/plugin.js';
 import type { Awaitable } from '../../core/types.js';
@@ -8,9 +9,13 @@ import { sharedByBuilds, sharedKey } from '../support/shared-by-builds.js';
 import { sharedQueue } from './queue.js';
 import type { Resource } from './resource.js';
 
-/** What a limit's `admit` carries. A program that replaces `admit` thereby replaces this too. */
+/**
+ * The properties of a built-in limit's `admit` function. They are not on the plugin, so that a copy
+ * such as `{ ...limit, admit: mine }` is an ordinary plugin, and its own `admit` is called.
+ */
 export interface Limit extends JointAdmit<PluginContext> {
   resourceFor(context: PluginContext, call: PluginCall): Resource;
+  /** Whether it is `sharedCooldown`, which every step waits for and only the last one takes. */
   isPause: boolean;
 }
 
@@ -50,12 +55,12 @@ export function admitStep(
   const resourcesOf = (some: readonly Limit[]) => [
     ...new Set(some.map((limit) => limit.resourceFor(context, call))),
   ];
-  const taken = resourcesOf(limits);
-  const resources = pauses.length > 0 ? [...new Set([...resourcesOf(pauses), ...taken])] : taken;
-  return sharedQueue().admit({ call, resources, taken, ticket });
+  const toTake = resourcesOf(limits);
+  const resources = pauses.length > 0 ? [...new Set([...resourcesOf(pauses), ...toTake])] : toTake;
+  return sharedQueue().admit({ call, resources, toTake, ticket });
 }
 
-/** Takes a run of neighbouring limits when the last of them is asked. */
+/** Asked of each built-in limit in turn. The last of a run of neighbours takes them all. */
 export function admitJointly(
   plugins: readonly RetryPlugin[],
   index: number,
@@ -67,8 +72,8 @@ export function admitJointly(
   for (let limit; (limit = limitOf(plugins[index - run.length]));) run.unshift(limit);
   const progress = progressOf(context, call);
   const limits = [...new Set([...progress.pauses, ...run])];
-  // A pause lets out only a few attempts at first. One that took such a place early would keep it
-  // from other keys while it waited at a later step.
+  // After a pause only a few attempts may be in flight. An attempt that took one of those places in
+  // an early step would keep it from other keys while it waited in a later step.
   const isLastStep = !plugins.slice(index + 1).some(limitOf);
   progress.pauses = isLastStep ? [] : limits.filter(({ isPause }) => isPause);
   const toTake = limits.filter((limit) => !progress.pauses.includes(limit));

@@ -1,11 +1,12 @@
-import { Alarm } from '../support/alarm.js';
+import { Alarm } from '../support/time/alarm.js';
 import type { Line } from './line.js';
 import type { Queue } from './queue.js';
 import type { Resource } from './resource.js';
-import type { Waiter } from './waiter.js';
+import type { QueuedAttempt } from './attempt.js';
 
 /** What the queue knows of one resource while attempts that need it are waiting. */
 export class Waitlist {
+  /** The resource's lines: one for each combination of more shared resources. */
   readonly lines = new Set<Line>();
   /** How many waiting attempts need the resource, whichever resource holds them back. */
   size = 0;
@@ -13,17 +14,17 @@ export class Waitlist {
   queued = 0;
   /** See `Resource.wanted`. */
   wanted = 0;
-  /** One unit of room is kept from every attempt that is younger than this one. */
-  reservedBy?: Waiter;
+  /** The attempt that has reserved one unit of room. Only older attempts may use that unit. */
+  reservedBy?: QueuedAttempt;
   /** The ticket of the attempt that last took the resource. */
-  lastTaker = 0;
+  lastTicket = 0;
   /** How long after `nextRoomAt` the queue last noticed that there was room again, in ms. */
   lateness = 0;
 
   private room = Infinity;
   private nextRoomAt = Infinity;
   /** The `reservedBy` that the lines were last updated for. */
-  private knownReserver?: Waiter;
+  private lastReservedBy?: QueuedAttempt;
   private fullSince = 0;
   private lastFullFor = 0;
   private readonly alarm: Alarm;
@@ -34,6 +35,11 @@ export class Waitlist {
   ) {
     this.alarm = new Alarm(resource.clock, () => queue.recheck(this));
     this.readRoom();
+  }
+
+  /** Every waiting attempt that needs the resource. */
+  get attempts(): QueuedAttempt[] {
+    return [...this.lines].flatMap((line) => line.attempts);
   }
 
   /** How long the resource stays full at a time, in ms, going by this time and the last. */
@@ -48,18 +54,18 @@ export class Waitlist {
     return Math.max(0, isReserved ? room - 1 : room);
   }
 
-  adjust(queued: number, wanted: number): void {
+  addToCounts(queued: number, wanted: number): void {
     this.queued += queued;
     this.wanted += wanted;
-    this.queue.touch(this);
+    this.queue.markChanged(this);
   }
 
   /** Reads the resource again and updates its lines. Returns those that have opened. */
   refresh(): Line[] {
-    const { room, knownReserver } = this;
+    const { room, lastReservedBy } = this;
     this.readRoom();
-    this.knownReserver = this.reservedBy;
-    if (room === this.room && knownReserver === this.reservedBy) return [];
+    this.lastReservedBy = this.reservedBy;
+    if (room === this.room && lastReservedBy === this.reservedBy) return [];
     return [...this.lines].filter((line) => {
       const wasOpen = line.isOpen;
       line.update();
@@ -67,8 +73,8 @@ export class Waitlist {
     });
   }
 
-  /** Runs once nobody else can go. It leaves a timer only if someone waits for time to pass. */
-  rest(): void {
+  /** Runs once no more attempts can go. It leaves a timer only if one waits for time to pass. */
+  afterChanges(): void {
     const needsTimer = this.size > 0 && this.roomFor(Infinity) === 0 && this.nextRoomAt < Infinity;
     if (needsTimer) this.alarm.setFor(this.nextRoomAt);
     else this.alarm.clear();

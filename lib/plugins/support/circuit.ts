@@ -1,9 +1,9 @@
 import type { AttemptEnd, Permit, Refusal } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import { circuitOpen } from './refusals.js';
-import { Silence } from './silence.js';
+import { UnansweredTime } from './time/unanswered-time.js';
 import { TOO_MANY_REQUESTS } from './throttling.js';
-import { WindowCount } from './window-count.js';
+import { WindowCount } from './time/window-count.js';
 
 /** `closed` lets attempts through, `open` refuses them, and `half-open` lets probes through. */
 export type CircuitState = 'closed' | 'open' | 'half-open';
@@ -46,13 +46,13 @@ interface HalfOpen {
 
 type Phase = Closed | HalfOpen | { state: 'open'; until: number };
 
-/** Longer than the rest, so that a server that is seldom called can still trip the breaker. */
+/** A circuit with failures is kept this long, so that a server that is seldom called can trip it. */
 const WINDOWS_TROUBLE_IS_REMEMBERED = 30;
 
 /** The breaker's state machine for one key. */
 export class Circuit {
   private phase: Phase;
-  private readonly silence = new Silence();
+  private readonly unanswered = new UnansweredTime();
   private permitsOut = 0;
   private lastUse: number;
 
@@ -90,14 +90,14 @@ export class Circuit {
         if (attempt.progress !== 'admitted') return;
         attempt.progress = 'sent';
         this.confirm(attempt);
-        this.silence.attemptSent(this.clock.now());
+        this.unanswered.attemptSent(this.clock.now());
       },
       release: (end) => this.release(attempt, end, now - elapsed),
     };
   }
 
   close(): void {
-    this.silence.restart(this.clock.now());
+    this.unanswered.restart(this.clock.now());
     this.enter(this.closedPhase());
   }
 
@@ -141,18 +141,18 @@ export class Circuit {
 
   private release(attempt: Attempt, end: AttemptEnd | undefined, callStart: number): void {
     const now = (this.lastUse = this.clock.now());
-    const { phase, silence } = this;
+    const { phase, unanswered } = this;
     this.permitsOut -= 1;
-    if (attempt.progress === 'sent') silence.attemptEnded(now);
+    if (attempt.progress === 'sent') unanswered.attemptEnded(now);
     attempt.progress = 'released';
     if (phase.state === 'half-open') phase.probes.delete(attempt);
     if (!end) return;
-    if (isAnswer(end)) silence.restart(now);
+    if (isAnswer(end)) unanswered.restart(now);
     // What was sent before the last change says nothing about the server since.
     if (phase !== attempt.phase) return;
     // Behind a queue each attempt may be cut soon after it is sent, and only their sum shows a hang.
     // The call's age is its time limit, whether that was a `deadline` or an `AbortSignal.timeout`.
-    const isHanging = end.kind === 'timeout' && silence.at(now) >= (now - callStart) / 2;
+    const isHanging = end.kind === 'timeout' && unanswered.at(now) >= (now - callStart) / 2;
     const failed = isHanging || hasFailed(end);
     if (failed === undefined) return;
     if (phase.state === 'closed') this.count(phase, failed, now);

@@ -23,7 +23,7 @@ export class Keyed<State extends { isIdle(): boolean; onDrop?(): void }> {
     if (Math.abs(now - this.lastSweep) >= SWEEP_INTERVAL) {
       this.lastSweep = now;
       this.sweep();
-      // The next lines start a new timer if one is needed, so one that a test dropped is replaced.
+      // With many keys the timer is started again below, in case a test has dropped it.
       if (this.states.size > MANY_KEYS || this.states.size <= FEW_KEYS) this.stopTimer();
     }
     let state = this.states.get(key);

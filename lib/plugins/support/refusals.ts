@@ -1,8 +1,5 @@
 import type { Refusal } from '../../core/plugin.js';
 
-export const RATE_LIMITED = 'ERR_RATE_LIMITED';
-export const CIRCUIT_OPEN = 'ERR_CIRCUIT_OPEN';
-
 /** Adds the ms until it is worth trying again, if that is known. */
 const withRetryAfter = (refusal: Refusal, ms = 0): Refusal =>
   ms > 0 && ms < Infinity ? { ...refusal, retryAfter: Math.ceil(ms) } : refusal;
@@ -10,7 +7,7 @@ const withRetryAfter = (refusal: Refusal, ms = 0): Refusal =>
 // No message names the key, since one made by the user's function may be a secret.
 export const rateLimited = (why: string, retryAfter?: number): Refusal =>
   withRetryAfter(
-    { reason: 'rate-limited', code: RATE_LIMITED, message: `Request not sent: ${why}` },
+    { reason: 'rate-limited', code: 'ERR_RATE_LIMITED', message: `Request not sent: ${why}` },
     retryAfter,
   );
 
@@ -27,7 +24,7 @@ export const circuitOpen = (retryAfter?: number): Refusal =>
   withRetryAfter(
     {
       reason: 'circuit-open',
-      code: CIRCUIT_OPEN,
+      code: 'ERR_CIRCUIT_OPEN',
       message: 'Request not sent: the circuit breaker is open',
     },
     retryAfter,

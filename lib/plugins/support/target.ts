@@ -1,4 +1,5 @@
 import type { RequestConfig } from '../../axios/types.js';
+import { ownField } from '../../core/values.js';
 
 const ABSOLUTE_URL = /^([a-z][a-z\d+\-.]*:)?\/\//i;
 // Stands in for the page's address where there is no page. It is never contacted.
@@ -10,22 +11,22 @@ const MOST_CACHED = 100;
 /** Origins as written, and as `URL` spells them. Parsing one costs more than a plugin's own work. */
 const parsedOrigins = /* @__PURE__ */ new Map<string, string>();
 
-/** An option of the config itself, never one from a polluted `Object.prototype`. */
-const own = <Name extends keyof RequestConfig>(config: RequestConfig, name: Name) =>
-  Object.prototype.hasOwnProperty.call(config, name) ? config[name] : undefined;
+/** An option as text. axios also takes `URL` objects, though its types do not say so. */
+const textOf = (config: RequestConfig, name: 'url' | 'baseURL' | 'socketPath') =>
+  (ownField(config, name) as string | URL | undefined)?.toString();
 
 /** The request's `url`, and its `baseURL` if that applies. */
 function addressOf(config: RequestConfig): { base?: string; url: string } {
-  // axios also takes `URL` objects, though its types do not say so.
-  const base = own(config, 'baseURL')?.toString();
-  const url = own(config, 'url')?.toString() ?? '';
-  const usesBase = base && (!ABSOLUTE_URL.test(url) || own(config, 'allowAbsoluteUrls') === false);
+  const base = textOf(config, 'baseURL');
+  const url = textOf(config, 'url') ?? '';
+  const usesBase =
+    base && (!ABSOLUTE_URL.test(url) || ownField(config, 'allowAbsoluteUrls') === false);
   return { base: usesBase ? base : undefined, url };
 }
 
 /** The same as `targetOf(config).origin`, but quick enough to ask in every hook. */
 export function originOf(config: RequestConfig | undefined): string {
-  if (!config || own(config, 'socketPath')) return targetOf(config).origin;
+  if (!config || ownField(config, 'socketPath')) return targetOf(config).origin;
   const { base, url } = addressOf(config);
   const written = PLAIN_ORIGIN.exec(base ?? url)?.[0];
   if (!written) return targetOf(config).origin;
@@ -40,7 +41,7 @@ export function originOf(config: RequestConfig | undefined): string {
 /** Where a request goes, without its credentials or query. Both are empty if that is unknown. */
 export function targetOf(config: RequestConfig | undefined): { origin: string; path: string } {
   if (!config) return { origin: '', path: '' };
-  const socketPath = own(config, 'socketPath');
+  const socketPath = textOf(config, 'socketPath');
   const { base, url } = addressOf(config);
   const address = base ? joined(base, url) : url;
   try {

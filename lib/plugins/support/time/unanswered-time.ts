@@ -1,5 +1,5 @@
 /** For how long a server has had attempts in flight without answering any of them. */
-export class Silence {
+export class UnansweredTime {
   private inFlight = 0;
   private total = 0;
   private countedUntil = 0;

@@ -51,7 +51,7 @@ export class Quota extends Resource {
     return rounds + (expiry === undefined ? window : expiry - this.clock.now());
   }
 
-  protected isAtRest(): boolean {
+  protected isUnused(): boolean {
     return this.room() === this.limit;
   }
 

@@ -11,7 +11,7 @@ const WINDOWS_REMEMBERED = 5;
 /** The longest head start for processes that got little of the last window, in ms. */
 const HEAD_START = 20;
 /** How long before the end of a spent window its counter is read, in ms. */
-const LAST_LOOK = 100;
+const COUNTER_CHECK_BEFORE_END = 100;
 /** Assumed of a limiter that does not state its `duration`, in ms. */
 const SHORTEST_UNKNOWN_WINDOW = 1000;
 /** How long an unused key remembers its part of a longer window, in ms. */
@@ -24,17 +24,18 @@ interface Window {
   /** How far this process moved the counter. The rest of the counter is other processes. */
   added: number;
   isSpent: boolean;
+  /** Whether this process takes its points in steps, to leave some for others. */
   isPaced: boolean;
-  /** Whether it is settled if other processes use this window. */
+  /** Whether we know yet if other processes use this window. */
   isChecked: boolean;
-  /** Whether some of `taken` is known to this process alone. */
+  /** Whether some of `taken` was granted locally, while the store was down. */
   isLocal: boolean;
-  /** From 0 to 1. It decides between processes with equal claims to the next window. */
-  luck: number;
+  /** From 0 to 1. It orders processes that got equally much of this window. */
+  tieBreaker: number;
 }
 
 /** This process's part of one key's window: what it has had, and when it may ask for more. */
-export class WindowShare {
+export class FairShare {
   private window?: Window;
   private othersSeenAt = -Infinity;
   private lastUsedAt = -Infinity;
@@ -46,7 +47,7 @@ export class WindowShare {
     private readonly clock: Clock,
   ) {}
 
-  /** How many points to ask for at most, and the time before which others should have their turn. */
+  /** The most points to ask for next, and the earliest time to ask. */
   nextStep(): { size: number; at: number } {
     const { window, length } = this;
     const points = pointsOf(this.limiter) || 1;
@@ -58,15 +59,15 @@ export class WindowShare {
     }
     if (!window || !this.isContested()) return { size: Infinity, at: -Infinity };
     // With more processes than steps, those that went without are first in the next window.
-    const delay = (HEAD_START * (Math.min(1, window.taken / size) + window.luck)) / 2;
+    const delay = (HEAD_START * (Math.min(1, window.taken / size) + window.tieBreaker)) / 2;
     return { size, at: window.endsAt + delay };
   }
 
-  /** When to read the counter of a spent window, in which a process that got nothing shows. */
-  get lastLookAt(): number {
+  /** When to read the counter of a spent window. A process that was refused has moved it too. */
+  get counterCheckAt(): number {
     const { window } = this;
     if (!window?.isSpent || window.isChecked || this.clock.now() >= window.endsAt) return Infinity;
-    return window.endsAt - Math.min(LAST_LOOK, this.length / 10);
+    return window.endsAt - Math.min(COUNTER_CHECK_BEFORE_END, this.length / 10);
   }
 
   /** Takes in a reading of the shared counter. */
@@ -138,7 +139,7 @@ export class WindowShare {
       isPaced: this.isContested() && endsAt < Infinity,
       isChecked: false,
       isLocal: false,
-      luck: this.clock.random(),
+      tieBreaker: this.clock.random(),
     });
   }
 }

@@ -1,13 +1,13 @@
 import type { AttemptEnd, Permit, PluginCall } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import type { QueueBounds } from '../admission/resource.js';
-import { TOO_MANY_REQUESTS, pacedCalls } from './throttling.js';
+import { TOO_MANY_REQUESTS, pacedCalls } from '../support/throttling.js';
 import { TokenBucket } from './token-bucket.js';
-import { WindowCount } from './window-count.js';
+import { WindowCount } from '../support/time/window-count.js';
 
 /** A cut sets the pace to this share of what the server accepted in the last second. */
 const CUT_TO = 0.85;
-/** No cut starts from less than this share of the pace, since a lull also lowers that count. */
+/** The server's limit is taken to be at least this share of the pace: we may just have sent little. */
 const LOWEST_ESTIMATE = 0.5;
 // Under a backlog the pace grows by a share of itself each second. The share starts small, to stay
 // near a limit that was just found, and rises for as long as no 429 comes, to find a raised one.
@@ -27,7 +27,7 @@ export class AdaptivePace extends TokenBucket {
   /** Divides the pace while the server accepts nothing, as at the end of a fixed window. */
   private slowdown = 1;
   private growth = FIRST_GROWTH;
-  /** Counts the cuts, so that an answer can be told to be for an attempt sent before the last. */
+  /** How many cuts there have been. An attempt notes it, to tell whether it was sent before the last. */
   private cuts = 0;
   private hasAcceptedSinceCut = false;
   /** Whether it has held an attempt back since it last let one go. */
@@ -77,7 +77,7 @@ export class AdaptivePace extends TokenBucket {
     this.lastPressure = this.clock.now();
   }
 
-  protected override isAtRest(): boolean {
+  protected override isUnused(): boolean {
     return this.inFlight === 0 && !this.isPacing() && this.accepted.at(this.clock.now()) === 0;
   }
 
@@ -92,7 +92,7 @@ export class AdaptivePace extends TokenBucket {
     const now = this.clock.now();
     const wasPacing = this.isPacing();
     this.lastPressure = now;
-    // The attempts that were in flight at a cut all tell of the same excess.
+    // This attempt was sent at the old pace, which has been cut already.
     if (wasPacing && !isSinceLastCut) return;
     const accepted = this.accepted.at(now);
     if (!wasPacing) {

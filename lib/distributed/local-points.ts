@@ -5,43 +5,44 @@ import { rateLimited } from '../plugins/support/refusals.js';
 import { Failover } from './failover.js';
 import type { Limiter } from './limiter.js';
 import type { Grant, Store } from './store.js';
-import { WindowShare } from './window-share.js';
+import { FairShare } from './fair-share.js';
 
-/** Where the points of all of a plugin's keys come from. */
-export interface Source {
+/** What all keys of one plugin share. */
+export interface StoreSettings {
   limiter: Limiter;
   /** The limiter's own store, and then those of its insurance. */
   stores: readonly Store[];
   onStoreError: 'local' | 'allow' | 'reject';
 }
 
-/** The store's word that there is no pause is good for this many ms, and a few round trips. */
+/** A reading of the pause is trusted for this many ms, plus `FRESH_ROUND_TRIPS` round trips. */
 const FRESH_FOR = 10;
-/** Time for another limit's store to answer too, or the two would never be fresh together. */
+/** An attempt may need two shared limits, and the first reading must last until the second comes. */
 const FRESH_ROUND_TRIPS = 3;
 /** Keep a counter that is about to expire, or never will, from being polled in a tight loop. */
 const SHORTEST_WAIT = 5;
 const WAIT_WITHOUT_EXPIRY = 1000;
 
 /** The points that this process holds for one key, and what it has learnt from the store. */
-export class Allowance {
-  readonly share: WindowShare;
+export class LocalPoints {
+  readonly share: FairShare;
   /** The longest pause that is known. */
   pause = { until: -Infinity, asked: 0 };
   /** Until when the store has no more points. If they never expire, it is when to ask again. */
   spent = { until: -Infinity, isEndKnown: true };
   private readonly failover: Failover;
+  /** The points that were last fetched. */
   private batch = { size: 0, left: 0, expiresAt: -Infinity };
   private largestBatch = Infinity;
   private freshUntil = -Infinity;
 
   constructor(
     private readonly key: string,
-    private readonly source: Source,
+    private readonly settings: StoreSettings,
     private readonly clock: Clock,
   ) {
-    this.failover = new Failover(key, source.stores, clock);
-    this.share = new WindowShare(source.limiter, clock);
+    this.failover = new Failover(key, settings.stores, clock);
+    this.share = new FairShare(settings.limiter, clock);
   }
 
   /** The points in hand. They expire with the window that they were counted in. */
@@ -89,7 +90,7 @@ export class Allowance {
       });
       if (grant) share.noteGrant(grant);
     } catch (cause) {
-      const { onStoreError } = this.source;
+      const { onStoreError } = this.settings;
       if (onStoreError === 'reject')
         return { ...rateLimited('the rate limit store is down'), cause };
       const count = this.batchSize(wanted());

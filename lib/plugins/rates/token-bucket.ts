@@ -2,7 +2,7 @@ import type { Permit, PluginCall } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import { Resource, type QueueBounds } from '../admission/resource.js';
 
-/** Timers ring a little late. Making up to this many ms keeps high rates from falling short. */
+/** Timers fire a little late. Up to this many ms are made up for, or high rates would fall short. */
 const TIMER_SLACK = 4;
 /** Absorbs rounding in sums of intervals, in ms. */
 const EPSILON = 1e-6;
@@ -51,7 +51,7 @@ export class TokenBucket extends Resource {
     return this.oldestTokenAt(now) + ahead * this.interval - now - EPSILON;
   }
 
-  protected isAtRest(): boolean {
+  protected isUnused(): boolean {
     return this.room() >= this.burst;
   }
 
