@@ -147,6 +147,18 @@ describe('an attempt that is given up', () => {
     expect(response.config.retryState.attempt).toBe(2);
   });
 
+  test.each(adapters)('closes an error page that stalls on %s', async (adapter) => {
+    const closed = deferred();
+    const stalled = (request, response) => {
+      request.socket.on('close', closed.resolve);
+      response.writeHead(503).write('Back in a');
+    };
+    const { api } = await serve([stalled, 200], { responseType: 'stream', ...using(adapter) });
+    install(api, { attemptTimeout: 60_000 });
+    expect((await api.get('/')).status).toBe(200);
+    await closed.promise;
+  });
+
   test('closes its upload, and a response stream that comes too late', async () => {
     const [upload, late, answer] = [new PassThrough(), new PassThrough(), deferred()];
     const { api } = mocked([]);

@@ -36,6 +36,8 @@ export class Attempt {
   error: unknown = undefined;
   /** Set once the attempt is given up. It then reports no more progress. */
   isDiscarded = false;
+  /** Aborts the signal of our own that the adapter gets under a time limit. */
+  abortRequest: (() => void) | undefined = undefined;
 
   constructor(
     readonly call: Call<RequestPolicy>,

@@ -39,8 +39,11 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
   const abort = () => controller.abort(field(config.signal, 'reason'));
   const unlink = config.signal ? onCancel(config.signal, abort) : ignore;
   if (config.signal?.aborted) abort();
-  // axios's fetch adapter calls `unsubscribe` when it has done with a signal.
-  const signal = Object.assign(controller.signal, { unsubscribe: unlink });
+  // axios's fetch adapter calls `unsubscribe` when it has done with a signal. A signal that has its
+  // own, as a download's does, means to stay connected.
+  const unsubscribe = field(config.signal, 'unsubscribe') ?? unlink;
+  const signal = Object.assign(controller.signal, { unsubscribe });
+  attempt.abortRequest = abort;
 
   const timeoutError = (message: string, code: string) =>
     new axios.AxiosError(message, code, config);
@@ -49,7 +52,6 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
     // The adapter's own error is a value here, so that only running out of time throws.
     const pending = callAdapter(attempt, dispatch, signal).then(fulfilledWith, rejectedWith);
     const result = await withinTimeLimit(call, pending, timeoutError).catch((error: unknown) => {
-      abort();
       discard(attempt);
       throw error;
     });

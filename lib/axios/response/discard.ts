@@ -28,6 +28,7 @@ export function discard(attempt: Attempt): boolean {
     // Closing a stream does not always reach its socket: a decoder or a limit may stand between.
     [incoming, ...bodyStreams, request].filter(isObject).forEach(closeStream);
   }
+  attempt.abortRequest?.();
   closeStaleSockets(error);
   return !!incoming;
 }
