@@ -65,4 +65,6 @@ test('a reservation does not spin on a clock whose sleeps end at once', async ()
   retryCall(() => (isServed = true), { clock, plugins: limits });
   await jest.advanceTimersByTimeAsync(500);
   expect([isServed, sleeps]).toEqual([true, 0]);
+  // The reservation has ended with its attempt.
+  expect([...limits.map((limit) => limit.queued()), jest.getTimerCount()]).toEqual([0, 0, 0]);
 });
