@@ -194,3 +194,10 @@ test('a signal that an interceptor removes does not stop the request', async () 
   install(api);
   expect((await api.get('/', { signal: AbortSignal.abort() })).status).toBe(200);
 });
+
+test('a clock that throws as the call ends rejects the call', async () => {
+  const { api, sent } = mocked([200]);
+  const now = () => (sent.length > 0 ? JSON.parse('{') : 0);
+  installRetry(api, { clock: { now, sleep: async () => {}, random: Math.random } });
+  expect((await failure(api.get('/'))).name).toBe('SyntaxError');
+});

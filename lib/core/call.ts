@@ -59,10 +59,6 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     return this.policy.maxRetryAfter;
   }
 
-  get deadline(): number {
-    return this.policy.deadline;
-  }
-
   context<Extra extends object>(details: AttemptDetails, extra?: Extra): BaseContext & Extra {
     const { attempt, history } = this.state;
     const random = () => this.clock.random();
@@ -107,7 +103,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
       kind: 'timeout',
       transient: sentAt <= (from + until) / 2,
     });
-    if (controller.aborted?.reason === 'deadline') end = timeout(0, this.deadline);
+    if (controller.aborted?.reason === 'deadline') end = timeout(0, this.policy.deadline);
     else if (end.kind === 'canceled' && isTimeoutReason(controller.canceledBy?.reason)) {
       end = timeout(0, controller.elapsed);
     } else if (timedOutSince !== undefined) end = timeout(timedOutSince, controller.elapsed);

@@ -16,8 +16,6 @@ export interface PluginCall {
   readonly signal: AbortSignal;
   /** The policy's `maxRetryAfter`, in ms. */
   readonly maxRetryAfter: number;
-  /** The policy's `deadline`, in ms. */
-  readonly deadline: number;
 }
 
 /** A plugin's answer that ends the call without sending the attempt. */

@@ -28,7 +28,7 @@ export function runOnThisRequest(
       // The caller hears nothing until this adapter settles, and it may ignore our signal.
       config.adapter = (sent) =>
         new Promise((resolve, reject) => {
-          void result?.then(reject);
+          void result?.then(reject, reject);
           adapter(sent).then(resolve, reject);
         });
     }
@@ -45,7 +45,7 @@ export function runOnThisRequest(
     new Promise((resolve, reject) => {
       giveToAxios = resolve;
       // The call may end without ever using this dispatch.
-      void result.then(reject);
+      void result.then(reject, reject);
     });
   // The attempt gets what axios has received, and axios gets the result of the whole call.
   const reportResult = {
