@@ -20,18 +20,19 @@ export function runOnThisRequest(
   let onResponse: ((response: AxiosResponse) => void) | undefined;
   let onError: ((error: unknown) => void) | undefined;
 
+  // The caller hears nothing until the adapter settles, and a function may ignore our signal.
+  const endingWithCall =
+    (adapter: AxiosAdapter): AxiosAdapter =>
+    (config) =>
+      new Promise((resolve, reject) => {
+        void result?.then(reject, reject);
+        adapter(config).then(resolve, reject);
+      });
+
   const result = start((config, request) => {
     if (first || mayThrowAtOnce(config, hook)) return dispatchAsNewRequest(config, request);
     first = config;
-    if (isFunction(config.adapter)) {
-      const adapter = config.adapter as AxiosAdapter;
-      // The caller hears nothing until this adapter settles, and it may ignore our signal.
-      config.adapter = (sent) =>
-        new Promise((resolve, reject) => {
-          void result?.then(reject, reject);
-          adapter(sent).then(resolve, reject);
-        });
-    }
+    if (isFunction(config.adapter)) config.adapter = endingWithCall(config.adapter as AxiosAdapter);
     giveToAxios?.(config);
     return new Promise((resolve, reject) => {
       onResponse = resolve;
