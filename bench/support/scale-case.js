@@ -65,7 +65,11 @@ const CASES = {
     return pileUp(
       api,
       () => waits.length === count,
-      () => waits.splice(0).forEach((wake) => wake()),
+      () => {
+        // A wait that is woken a moment before its end sets one more timer.
+        globalThis.setTimeout = (wake) => setImmediate(wake);
+        waits.splice(0).forEach((wake) => wake());
+      },
     );
   },
 
