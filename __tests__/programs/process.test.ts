@@ -17,8 +17,6 @@ test('a bundle of installRetry has no plugin in it, and imports only axios', asy
   const [{ inputs, imports }] = Object.values(metafile.outputs);
   const included = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0);
   expect(included).toContain('dist/esm/axios/install.js');
-  expect(included.filter((file) => /\/plugins\/|presets|rate-limit|retry-call/.test(file))).toEqual(
-    [],
-  );
+  expect(included.filter((file) => /plugins|presets|rate-limit|retry-call/.test(file))).toEqual([]);
   expect([...new Set(imports.map(({ path }) => path))]).toEqual(['axios']);
 });

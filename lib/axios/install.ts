@@ -5,7 +5,7 @@ import { field, hasMethod } from '../core/values.js';
 import { hookOn, joinHook, listInterceptors } from './hook/for-each.js';
 import type { Install } from './hook/types.js';
 import type { Interceptor } from './interceptors/run.js';
-import { leftoverOptionsWarning } from './other-plugins.js';
+import { leftoverOptionsWarning } from './other-libraries.js';
 import { installedPolicy } from './policy.js';
 import { RequestOperation } from './request-operation.js';
 import type { Instance, RetryHandle, RetryPolicy } from './types.js';

@@ -11,7 +11,7 @@ import { applicableTo } from './interceptors/request.js';
 import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
 import { runWithoutSending } from './interceptors/unsent.js';
-import { includesCache } from './other-plugins.js';
+import { includesCache } from './other-libraries.js';
 import { policyForRequest, replaceRequestLayer, type RequestPolicy } from './policy.js';
 import { UsedStreams, streamsOfBody } from './request/body-streams.js';
 import { headersClassOf, readDefaultHeaders, type HeadersClass } from './request/headers.js';
