@@ -1,7 +1,7 @@
 import type { Clock } from './types.js';
 
-// setTimeout fires at once for anything longer.
-const LONGEST_TIMEOUT = 2 ** 31 - 1;
+/** `setTimeout` fires at once for anything longer. */
+export const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
 /** A real timer of any length. Returns the function that stops it. */
 export function startTimer(ms: number, fire: () => void): () => void {

@@ -7,7 +7,7 @@ import { abortedOutcome, localFailure, type Operation, type Outcome } from './op
 import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from './send.js';
 import { fulfilledWith, type Settled } from './settled.js';
 import type { BaseContext, WithReason } from './types.js';
-import { field } from './values.js';
+import { field, isTooManyRequests } from './values.js';
 
 /** What the function given to `retryCall` is told. */
 export interface CallAttempt {
@@ -100,9 +100,6 @@ export class FunctionOperation implements Operation {
     return { ...localFailure(thrown, undefined, kind), isRetryable: true };
   }
 }
-
-const isTooManyRequests = (error: unknown) =>
-  [error, field(error, 'response')].some((holder) => field(holder, 'status') === 429);
 
 /** An abort that the function met. Its own `AbortSignal.timeout` is a failure like any other. */
 function isCancellation(error: unknown): boolean {

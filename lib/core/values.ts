@@ -26,6 +26,19 @@ export const ownField = (value: unknown, name: PropertyKey): unknown =>
 export const hasMethod = (value: unknown, name: PropertyKey): boolean =>
   isFunction(field(value, name));
 
+/** The most basic class of `value` that has the method, whatever subclass `value` was made from. */
+export function baseClassWith(value: object, method: string): unknown {
+  let level = value;
+  while (hasMethod(Object.getPrototypeOf(level), method)) {
+    level = Object.getPrototypeOf(level) as object;
+  }
+  return level.constructor;
+}
+
+/** Whether a response, an error or the end of an attempt says 429. */
+export const isTooManyRequests = (value: unknown): boolean =>
+  field(value, 'status') === 429 || field(field(value, 'response'), 'status') === 429;
+
 export const isThenable = <T>(value: T | PromiseLike<T>): value is PromiseLike<T> =>
   typeof (value as Partial<PromiseLike<T>> | undefined)?.then === 'function';
 

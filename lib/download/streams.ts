@@ -1,7 +1,7 @@
 // Node streams and web streams behind the same few functions. Nothing here imports node:stream,
 // so that the entry point bundles for a browser.
 import { closeStream } from '../axios/streams.js';
-import { field, hasMethod, ignore } from '../core/values.js';
+import { baseClassWith, field, hasMethod, ignore } from '../core/values.js';
 
 /** As much of a Node `Readable` as a download uses. */
 export interface NodeStream {
@@ -125,7 +125,8 @@ function webOutput(source: Source): Output {
 
 function nodeOutput(model: NodeStream, source: Source): Output {
   const fail = (error: unknown) => void stream.destroy(error);
-  const stream = new (readableClassOf(model))({
+  const Readable = baseClassWith(model, 'read') as new (options: object) => NodeStream;
+  const stream = new Readable({
     read: () => void source.read().then((chunk) => stream.push(chunk ?? null), fail),
     destroy(error: unknown, done: (error: unknown) => void) {
       source.close();
@@ -135,15 +136,6 @@ function nodeOutput(model: NodeStream, source: Source): Output {
   // The stream can fail before its reader has had the chance to listen.
   stream.on('error', ignore);
   return { stream, fail };
-}
-
-/** Node's `Readable`: the last class among a stream's ancestors to have a `read` method. */
-function readableClassOf(stream: NodeStream) {
-  let prototype: object = stream;
-  while (hasMethod(Object.getPrototypeOf(prototype), 'read')) {
-    prototype = Object.getPrototypeOf(prototype) as object;
-  }
-  return prototype.constructor as new (options: object) => NodeStream;
 }
 
 /** A stream with no bytes, of the same kind as `model`. */

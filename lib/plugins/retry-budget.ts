@@ -2,10 +2,10 @@ import type { PluginContext, RetryPlugin } from '../axios/types.js';
 import { COUNT, checkOptions, isDuration } from '../core/check.js';
 import type { PluginCall } from '../core/plugin.js';
 import type { Clock } from '../core/types.js';
-import { field } from '../core/values.js';
+import { isTooManyRequests } from '../core/values.js';
 import { Keyed } from './support/keyed.js';
 import { KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
-import { TOO_MANY_REQUESTS, pacedCalls } from './support/throttling.js';
+import { pacedCalls } from './support/throttling.js';
 import { WindowCount } from './support/time/window-count.js';
 
 interface BudgetOptions extends KeyOption {
@@ -41,9 +41,7 @@ class Budget {
 /** Whether a retry follows a 429 at a time that the server named, or at a pace that it accepts. */
 function isFree({ response, error, retryAfter = 0 }: PluginContext, call: PluginCall): boolean {
   // Under `retryCall` there is only the function's error to go by.
-  const answers = response ? [response] : [error, field(error, 'response')];
-  const isThrottled = answers.some((answer) => field(answer, 'status') === TOO_MANY_REQUESTS);
-  return isThrottled && (retryAfter > 0 || pacedCalls().has(call));
+  return isTooManyRequests(response ?? error) && (retryAfter > 0 || pacedCalls().has(call));
 }
 
 /**

@@ -1,6 +1,6 @@
 // Forms of the `form-data` package. Such a form is a stream that empties its list of parts as it
 // is sent, and it has no public way to be copied, so this file knows its fields.
-import { field, hasMethod, isFunction } from '../../core/values.js';
+import { baseClassWith, field, hasMethod, isFunction } from '../../core/values.js';
 
 interface NodeForm {
   _streams: unknown[];
@@ -28,10 +28,7 @@ export const streamsOfForm = (form: NodeForm): object[] =>
 export function copyNodeForm(form: NodeForm): NodeForm {
   if (streamsOfForm(form).length > 0) return form;
   // The constructor of a subclass is the user's, so the copy is made by the package's own.
-  let base: object = form;
-  while (hasMethod(Object.getPrototypeOf(base), 'getBoundary'))
-    base = Object.getPrototypeOf(base) as object;
-  const copy = new (base.constructor as new () => NodeForm)();
+  const copy = new (baseClassWith(form, 'getBoundary') as new () => NodeForm)();
   Object.setPrototypeOf(copy, Object.getPrototypeOf(form) as object);
   // What only the form has, such as its options or the fields of a subclass, carries over.
   return Object.assign(

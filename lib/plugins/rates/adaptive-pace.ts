@@ -1,7 +1,9 @@
 import type { AttemptEnd, Permit, PluginCall } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
+import { isTooManyRequests } from '../../core/values.js';
 import type { QueueBounds } from '../admission/resource.js';
-import { TOO_MANY_REQUESTS, pacedCalls } from '../support/throttling.js';
+import { isAnswer } from '../support/answer.js';
+import { pacedCalls } from '../support/throttling.js';
 import { TokenBucket } from './token-bucket.js';
 import { WindowCount } from '../support/time/window-count.js';
 
@@ -63,7 +65,7 @@ export class AdaptivePace extends TokenBucket {
       release: (end) => {
         this.inFlight -= 1;
         token?.release?.(end);
-        if (end?.status === TOO_MANY_REQUESTS) {
+        if (isTooManyRequests(end)) {
           pacedCalls().add(call);
           this.onThrottled(cuts === this.cuts);
         } else if (isAccepted(end)) this.onAccepted(!!token, hasHeldAttempt && cuts === this.cuts);
@@ -134,5 +136,4 @@ export class AdaptivePace extends TokenBucket {
 }
 
 /** Whether the server took the request on. A 404 used up its limit as a 200 would. */
-const isAccepted = (end: AttemptEnd | undefined) =>
-  !!end && !end.transient && (!end.kind || end.kind === 'status' || end.kind === 'result');
+const isAccepted = (end: AttemptEnd | undefined) => !!end && !end.transient && isAnswer(end);

@@ -1,8 +1,9 @@
 import type { AttemptEnd, Permit, Refusal } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
+import { isTooManyRequests } from '../../core/values.js';
+import { isAnswer } from './answer.js';
 import { circuitOpen } from './refusals.js';
 import { UnansweredTime } from './time/unanswered-time.js';
-import { TOO_MANY_REQUESTS } from './throttling.js';
 import { WindowCount } from './time/window-count.js';
 
 /** `closed` lets attempts through, `open` refuses them, and `half-open` lets probes through. */
@@ -189,11 +190,9 @@ export class Circuit {
   }
 }
 
-const isAnswer = ({ kind }: AttemptEnd) => !kind || kind === 'status' || kind === 'result';
-
 /** `undefined` if the attempt says nothing of the server's health: it was cancelled, or throttled. */
 function hasFailed(end: AttemptEnd): boolean | undefined {
-  if (end.status === TOO_MANY_REQUESTS) return undefined;
+  if (isTooManyRequests(end)) return undefined;
   if (end.transient) return true;
   return !end.kind || end.kind === 'status' ? false : undefined;
 }

@@ -1,3 +1,4 @@
+import { LONGEST_TIMEOUT } from '../../core/clock.js';
 import type { Clock } from '../../core/types.js';
 
 const SWEEP_INTERVAL = 1000;
@@ -5,8 +6,6 @@ const SWEEP_INTERVAL = 1000;
 const MANY_KEYS = 1000;
 /** The timer stops once no more than this many are left. */
 const FEW_KEYS = 100;
-/** The longest delay that `setTimeout` takes. */
-const LONGEST_DELAY = 2 ** 31 - 1;
 
 /** A plugin's state for each key, made on demand. Later calls drop the states that are idle. */
 export class Keyed<State extends { isIdle(): boolean; onDrop?(): void }> {
@@ -49,7 +48,7 @@ export class Keyed<State extends { isIdle(): boolean; onDrop?(): void }> {
   /** The delay grows with the time `waited`, so that running all fake timers comes to an end. */
   private sweepLater(waited: number): void {
     const delay = Math.max(SWEEP_INTERVAL, waited / 10);
-    if (delay > LONGEST_DELAY) return;
+    if (delay > LONGEST_TIMEOUT) return;
     this.timer = setTimeout(() => {
       this.sweep();
       this.stopTimer();

@@ -2,7 +2,5 @@
 import type { PluginCall } from '../../core/plugin.js';
 import { sharedByBuilds } from './shared-by-builds.js';
 
-export const TOO_MANY_REQUESTS = 429;
-
 /** The calls that have had a 429 under `adaptiveRateLimit`, which paces their retries. */
 export const pacedCalls = /* @__PURE__ */ sharedByBuilds('paced', () => new WeakSet<PluginCall>());
