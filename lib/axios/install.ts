@@ -1,5 +1,6 @@
 import { emptyStats } from '../core/call.js';
 import { check } from '../core/check.js';
+import { replaceInstall } from '../core/current-install.js';
 import { rejectedWith } from '../core/settled.js';
 import { field, hasMethod } from '../core/values.js';
 import { hookOn, joinHook, listInterceptors } from './hook/for-each.js';
@@ -57,11 +58,13 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
       hook.leave();
     },
   };
+  const uninstall = replaceInstall(responses, () => install.uninstall());
+  // Another version of this package may have installed through the hook alone.
   hook.install?.uninstall();
   hook.install = install;
 
   return {
-    uninstall: () => install.uninstall(),
+    uninstall,
     update(next) {
       installed = installedPolicy(next);
     },
