@@ -36,9 +36,10 @@ export default defineConfig(
   layer('core', ANY_PACKAGE, '^\\.\\./'),
   layer('http', ANY_PACKAGE, '^\\.\\./(?!core/)'),
   layer('axios', '^(?!axios$|\\.)', '\\./(plugins|config|testing|distributed|download|otel)/'),
+  layer('labels', ANY_PACKAGE, '^\\.\\./(?!axios/types|core/values)'),
   layer(
     'plugins',
     ANY_PACKAGE,
-    '^(\\.\\./)+(?!\\.\\./|admission/|support/|axios/types|core/(abort-controller|check|clock|observe|plugin|types|values)\\.js)',
+    '^(\\.\\./)+(?!\\.\\./|queue/|shared/|labels/|axios/types|core/(abort-controller|check|clock|observe|plugin|types|values)\\.js)',
   ),
 );

@@ -2,9 +2,9 @@ import type { RetryPolicy } from './axios/types.js';
 import { exponential } from './core/waits.js';
 import { definePolicy, type Preset } from './define-policy.js';
 import { rateLimitHeaders } from './http/rate-limit-headers.js';
-import { circuitBreaker } from './plugins/circuit-breaker.js';
+import { circuitBreaker } from './plugins/breaker/circuit-breaker.js';
 import { retryBudget } from './plugins/retry-budget.js';
-import { sharedCooldown } from './plugins/shared-cooldown.js';
+import { sharedCooldown } from './plugins/limits/shared-cooldown.js';
 
 /** For calls that a person waits on: 2 retries, a 10 s deadline, and `interceptors: 'once'`. */
 export function interactivePolicy(overrides?: RetryPolicy): Preset {

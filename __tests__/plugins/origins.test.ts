@@ -1,4 +1,4 @@
-import { originOf, targetOf } from '../../lib/plugins/support/target.js';
+import { originOf, targetOf } from '../../lib/labels/target.js';
 
 test.each([
   [{ url: 'HTTP://Example.COM:80/a' }, 'http://example.com'],

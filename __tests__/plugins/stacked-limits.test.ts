@@ -7,7 +7,7 @@ import {
   sharedCooldown,
 } from '../../lib/index.js';
 import { systemClock } from '../../lib/core/clock.js';
-import { Line } from '../../lib/plugins/admission/line.js';
+import { Line } from '../../lib/plugins/queue/line.js';
 import { virtualClock } from '../../lib/testing/index.js';
 import { BASE_URL, deferred, failure, nextTurn, times } from '../support/helpers.js';
 import { after, byTenant, shortestGap, simulate } from './support/simulate.js';

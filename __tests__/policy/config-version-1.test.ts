@@ -14,17 +14,19 @@ function mockRecording(file, name) {
   });
   return { ...real, [name]: create };
 }
-jest.mock('../../lib/plugins/circuit-breaker.js', () =>
-  mockRecording('circuit-breaker', 'circuitBreaker'),
+jest.mock('../../lib/plugins/breaker/circuit-breaker.js', () =>
+  mockRecording('breaker/circuit-breaker', 'circuitBreaker'),
 );
-jest.mock('../../lib/plugins/concurrency-limit.js', () =>
-  mockRecording('concurrency-limit', 'concurrencyLimit'),
+jest.mock('../../lib/plugins/limits/concurrency-limit.js', () =>
+  mockRecording('limits/concurrency-limit', 'concurrencyLimit'),
 );
 jest.mock('../../lib/plugins/log-retries.js', () => mockRecording('log-retries', 'logRetries'));
-jest.mock('../../lib/plugins/rate-limit.js', () => mockRecording('rate-limit', 'rateLimit'));
+jest.mock('../../lib/plugins/limits/rate-limit.js', () =>
+  mockRecording('limits/rate-limit', 'rateLimit'),
+);
 jest.mock('../../lib/plugins/retry-budget.js', () => mockRecording('retry-budget', 'retryBudget'));
-jest.mock('../../lib/plugins/shared-cooldown.js', () =>
-  mockRecording('shared-cooldown', 'sharedCooldown'),
+jest.mock('../../lib/plugins/limits/shared-cooldown.js', () =>
+  mockRecording('limits/shared-cooldown', 'sharedCooldown'),
 );
 
 /** A policy as JSON. A wait function is given by its results before retries 1, 2, 3 and 12. */

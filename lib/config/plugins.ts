@@ -3,13 +3,13 @@ import type { RetryPlugin } from '../axios/types.js';
 import { describe, invalid } from '../core/check.js';
 import { PROTECTIONS, type ProtectionName } from '../core/types.js';
 import { isFunction, isRecord, type Fields } from '../core/values.js';
-import { adaptiveRateLimit } from '../plugins/adaptive-rate-limit.js';
-import { circuitBreaker } from '../plugins/circuit-breaker.js';
-import { concurrencyLimit } from '../plugins/concurrency-limit.js';
+import { adaptiveRateLimit } from '../plugins/limits/adaptive-rate-limit.js';
+import { circuitBreaker } from '../plugins/breaker/circuit-breaker.js';
+import { concurrencyLimit } from '../plugins/limits/concurrency-limit.js';
 import { logRetries } from '../plugins/log-retries.js';
-import { rateLimit } from '../plugins/rate-limit.js';
+import { rateLimit } from '../plugins/limits/rate-limit.js';
 import { retryBudget } from '../plugins/retry-budget.js';
-import { sharedCooldown } from '../plugins/shared-cooldown.js';
+import { sharedCooldown } from '../plugins/limits/shared-cooldown.js';
 import { period, timeLimit } from './durations.js';
 import { build, fromDescription, type Factories } from './factories.js';
 import {

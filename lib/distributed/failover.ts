@@ -1,5 +1,5 @@
 import type { Clock } from '../core/types.js';
-import type { Pause } from '../plugins/support/pause.js';
+import type { Pause } from '../plugins/limits/pause.js';
 import type { Store } from './store.js';
 
 /** How long a key leaves a store alone after it has failed, in ms. */

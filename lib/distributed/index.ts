@@ -8,14 +8,14 @@
 //   Store         reads and writes one limiter's keys, within the timeout of its StoreHealth
 import { FUNCTION, PREFIX, checkOptions, invalid } from '../core/check.js';
 import { field } from '../core/values.js';
-import { defineLimit, type QueueingPlugin } from '../plugins/admission/limit.js';
-import { PACING } from '../plugins/admission/admit-order.js';
+import { defineLimit, type QueueingPlugin } from '../plugins/queue/define-limit.js';
+import { PACING } from '../plugins/shared/admit-order.js';
 import {
   DEFAULT_MAX_QUEUE,
   POSITIVE,
   PACING_RULES,
   type QueueOptions,
-} from '../plugins/support/options.js';
+} from '../plugins/shared/options.js';
 import type { StoreSettings } from './local-points.js';
 import { StoreHealth } from './health.js';
 import { checkLimiter, pointsOf, splitInsurance, type Limiter } from './limiter.js';

@@ -1,7 +1,7 @@
 import type { Refusal } from '../core/plugin.js';
 import type { Clock } from '../core/types.js';
-import type { Pause } from '../plugins/support/pause.js';
-import { rateLimited } from '../plugins/support/refusals.js';
+import type { Pause } from '../plugins/limits/pause.js';
+import { rateLimited } from '../plugins/shared/refusals.js';
 import { Failover } from './failover.js';
 import type { Limiter } from './limiter.js';
 import type { Grant, Store } from './store.js';

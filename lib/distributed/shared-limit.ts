@@ -1,8 +1,8 @@
 import { systemClock } from '../core/clock.js';
 import type { Permit, PluginCall, Refusal } from '../core/plugin.js';
-import { Resource, type QueueBounds, type WaitingAttempt } from '../plugins/admission/resource.js';
-import { pauseAskedBy } from '../plugins/support/pause.js';
-import { pauseTooLong, queueFull, waitTooLong } from '../plugins/support/refusals.js';
+import { Resource, type QueueBounds, type WaitingAttempt } from '../plugins/queue/resource.js';
+import { pauseAskedBy } from '../plugins/limits/pause.js';
+import { pauseTooLong, queueFull, waitTooLong } from '../plugins/shared/refusals.js';
 import { LocalPoints, type StoreSettings } from './local-points.js';
 import { KeyTurn, type Turns } from './turns.js';
 

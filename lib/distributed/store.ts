@@ -3,7 +3,7 @@
 //   <keyPrefix>:<key>        the limiter's own counter
 //   <keyPrefix>:pause:<key>  the ms that the server asked for; expires with the pause, in whole seconds
 import { field } from '../core/values.js';
-import type { Pause } from '../plugins/support/pause.js';
+import type { Pause } from '../plugins/limits/pause.js';
 import type { StoreHealth } from './health.js';
 import {
   blocksOnExcess,

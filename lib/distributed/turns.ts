@@ -1,5 +1,6 @@
-import { Heap, type HeapItem } from '../plugins/support/heap.js';
-import type { NextAttempt, Resource } from '../plugins/admission/resource.js';
+import { Heap, type HeapItem } from '../plugins/queue/heap.js';
+import type { NextAttempt } from '../plugins/queue/resource.js';
+import type { Claimable } from '../plugins/queue/waitlist.js';
 
 /** This many more keys may ask than the wider limits have room for, so one slow key wastes none. */
 const SPARE_TURNS = 8;
@@ -12,12 +13,12 @@ const SPARE_TURNS = 8;
 export class Turns {
   private readonly holders = new Set<KeyTurn>();
   private readonly waiting = new Heap<KeyTurn>();
-  private readonly branches = new WeakMap<Resource, Turns>();
+  private readonly branches = new WeakMap<Claimable, Turns>();
 
-  constructor(private readonly wider: readonly Resource[] = []) {}
+  constructor(private readonly wider: readonly Claimable[] = []) {}
 
   /** The turns of the keys that wait for exactly these limits. */
-  behind([first, ...rest]: readonly Resource[]): Turns {
+  behind([first, ...rest]: readonly Claimable[]): Turns {
     if (!first) return this;
     const branch = this.branches.get(first) ?? new Turns([...this.wider, first]);
     this.branches.set(first, branch);

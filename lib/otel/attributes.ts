@@ -3,8 +3,8 @@ import type { Attributes } from '@opentelemetry/api';
 import type { PluginContext } from '../axios/types.js';
 import type { GiveUpReason } from '../core/types.js';
 import { field, isObject } from '../core/values.js';
-import { failureLabel, isWord } from '../plugins/support/failure-label.js';
-import { targetOf } from '../plugins/support/target.js';
+import { failureLabel, isWord } from '../labels/failure.js';
+import { targetOf } from '../labels/target.js';
 
 /** What the conventions put in place of a value that would be one too many. */
 export const OTHER = '_OTHER';

@@ -1,7 +1,7 @@
 import type { PluginContext, RetryPlugin } from '../axios/types.js';
 import { check, withMethods } from '../core/check.js';
-import { failureLabel } from './support/failure-label.js';
-import { targetOf } from './support/target.js';
+import { failureLabel } from '../labels/failure.js';
+import { targetOf } from '../labels/target.js';
 
 const LONGEST_SUBJECT = 200;
 

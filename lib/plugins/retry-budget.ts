@@ -3,10 +3,10 @@ import { COUNT, checkOptions, isDuration } from '../core/check.js';
 import type { PluginCall } from '../core/plugin.js';
 import type { Clock } from '../core/types.js';
 import { isTooManyRequests } from '../core/values.js';
-import { Keyed } from './support/keyed.js';
-import { KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
-import { pacedCalls } from './support/throttling.js';
-import { WindowCount } from './support/time/window-count.js';
+import { Keyed } from './shared/keyed.js';
+import { KEY_RULES, POSITIVE, keyOf, type KeyOption } from './shared/options.js';
+import { pacedCalls } from './shared/paced-calls.js';
+import { WindowCount } from './shared/window-count.js';
 
 interface BudgetOptions extends KeyOption {
   /** Retries earned by each call. Default: 0.1. */

@@ -1,6 +1,6 @@
-import { createAbortController } from '../../../core/abort-controller.js';
-import type { Clock } from '../../../core/types.js';
-import { ignore } from '../../../core/values.js';
+import { createAbortController } from '../../core/abort-controller.js';
+import type { Clock } from '../../core/types.js';
+import { ignore } from '../../core/values.js';
 
 const SHORTEST_SLEEP = 0.001;
 /** Aborting without a reason makes an error with a stack, which is slow. */

@@ -1,11 +1,9 @@
 import type { Permit, PluginCall, Refusal } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
-import { DEFAULT_MAX_QUEUE } from '../support/options.js';
-import { queueFull, waitTooLong } from '../support/refusals.js';
-import { SteadyClock } from '../support/time/steady-clock.js';
-import { sharedQueue } from './queue.js';
-import type { QueuedAttempt } from './attempt.js';
-import type { Waitlist } from './waitlist.js';
+import { DEFAULT_MAX_QUEUE } from '../shared/options.js';
+import { queueFull, waitTooLong } from '../shared/refusals.js';
+import { SteadyClock } from './steady-clock.js';
+import type { Claimable, QueuedAttempt, Waitlist } from './waitlist.js';
 
 /** The options that bound a resource's queue. */
 export interface QueueBounds {
@@ -27,16 +25,16 @@ export interface NextAttempt {
   /** Its place in the order of arrival. Lower is older. */
   ticket: number;
   /** Those that more waiting attempts need than this one, such as slots that all tenants share. */
-  wider: Resource[];
+  wider: Claimable[];
   /** The rest, such as a second limit on the same tenant. */
-  narrower: Resource[];
+  narrower: Claimable[];
 }
 
 /**
  * One limit under one key, such as the slots of one origin. A subclass says how much room there
  * is and counts what is taken. Who goes next is for the queue to decide.
  */
-export abstract class Resource {
+export abstract class Resource implements Claimable {
   /** Kept by the queue while any attempt that needs this resource is waiting. */
   waitlist?: Waitlist;
   /** Kept by the queue: how many attempts it has let go that have not yet resumed. */
@@ -99,7 +97,7 @@ export abstract class Resource {
 
   /** Tells the queue that `room` or `nextRoomAt` has changed for a reason that it cannot see. */
   protected changed(): void {
-    if (this.waitlist) sharedQueue().recheck(this.waitlist);
+    this.waitlist?.queue.recheck(this.waitlist);
   }
 
   /** What is left of `room` after any unit that an overtaken attempt has reserved. */
@@ -114,8 +112,9 @@ export abstract class Resource {
 
   /** Refuses each of the `waiting` attempts for which `choose` has a refusal, oldest first. */
   protected refuseWaiting(choose: (attempt: WaitingAttempt) => Refusal | undefined): void {
-    if (!this.waitlist) return;
-    sharedQueue().refuse(this.waitlist.attempts, (attempt) => choose(this.describe(attempt)));
+    this.waitlist?.queue.refuse(this.waitlist.attempts, (attempt) =>
+      choose(this.describe(attempt)),
+    );
   }
 
   /**
@@ -133,6 +132,6 @@ export abstract class Resource {
   }
 
   private describe({ call, since, backlogLine }: QueuedAttempt): WaitingAttempt {
-    return { call, since, countsHere: !backlogLine || backlogLine.waitlist === this.waitlist };
+    return { call, since, countsHere: !backlogLine || backlogLine.gate === this.waitlist };
   }
 }

@@ -1,8 +1,6 @@
 import { systemClock } from '../../core/clock.js';
-import { Alarm } from '../support/time/alarm.js';
-import type { Queue } from './queue.js';
-import type { QueuedAttempt } from './attempt.js';
-import type { Waitlist } from './waitlist.js';
+import { Alarm } from './alarm.js';
+import type { QueueUpdates, QueuedAttempt, Waitlist } from './waitlist.js';
 
 const OVERTAKES_BEFORE_RESERVING = 3;
 /** The least time for which a reservation may keep room unused, in ms. */
@@ -27,7 +25,7 @@ export class Reservations {
 
   constructor(
     private readonly attempt: QueuedAttempt,
-    private readonly queue: Queue,
+    private readonly queue: QueueUpdates,
   ) {
     this.waitlists = attempt.resources.flatMap(({ waitlist }) => waitlist ?? []);
   }

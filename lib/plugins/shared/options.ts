@@ -2,7 +2,7 @@
 import type { PluginContext } from '../../axios/types.js';
 import { COUNT, LIMIT, isDuration, type Rule } from '../../core/check.js';
 import { isFunction } from '../../core/values.js';
-import { originOf } from './target.js';
+import { originOf } from '../../labels/target.js';
 
 export interface KeyOption {
   /** What state is kept under: one name for all calls, or a function. Default: the origin. */

@@ -1,5 +1,5 @@
-import type { PluginContext } from '../../axios/types.js';
-import { field } from '../../core/values.js';
+import type { PluginContext } from '../axios/types.js';
+import { field } from '../core/values.js';
 
 /** Whether a value is one short word, and so cannot carry a message or a line break into a log. */
 export const isWord = (value: unknown): value is string =>

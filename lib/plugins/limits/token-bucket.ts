@@ -1,6 +1,6 @@
 import type { Permit, PluginCall } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
-import { Resource, type QueueBounds } from '../admission/resource.js';
+import { Resource, type QueueBounds } from '../queue/resource.js';
 
 /** Timers fire a little late. Up to this many ms are made up for, or high rates would fall short. */
 const TIMER_SLACK = 4;

@@ -1,11 +1,11 @@
-import { check, checkOptions, type Rule } from '../core/check.js';
-import type { Clock } from '../core/types.js';
-import { defineLimit, type QueueingPlugin } from './admission/limit.js';
-import type { Resource } from './admission/resource.js';
-import { PACING } from './admission/admit-order.js';
-import { AT_LEAST_ONE, PACING_RULES, POSITIVE, type PacingOptions } from './support/options.js';
-import { Quota } from './rates/quota.js';
-import { TokenBucket } from './rates/token-bucket.js';
+import { check, checkOptions, type Rule } from '../../core/check.js';
+import type { Clock } from '../../core/types.js';
+import { defineLimit, type QueueingPlugin } from '../queue/define-limit.js';
+import type { Resource } from '../queue/resource.js';
+import { PACING } from '../shared/admit-order.js';
+import { AT_LEAST_ONE, PACING_RULES, POSITIVE, type PacingOptions } from '../shared/options.js';
+import { Quota } from './quota.js';
+import { TokenBucket } from './token-bucket.js';
 
 interface RateOptions extends PacingOptions {
   /** Attempts per second under one key. May be a fraction. */

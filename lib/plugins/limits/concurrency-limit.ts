@@ -1,10 +1,10 @@
-import { check, checkOptions } from '../core/check.js';
-import type { Permit } from '../core/plugin.js';
-import type { Clock } from '../core/types.js';
-import { defineLimit, type QueueingPlugin } from './admission/limit.js';
-import { Resource, type QueueBounds } from './admission/resource.js';
-import { nextSlotOrder } from './admission/admit-order.js';
-import { AT_LEAST_ONE, QUEUE_RULES, type QueueOptions } from './support/options.js';
+import { check, checkOptions } from '../../core/check.js';
+import type { Permit } from '../../core/plugin.js';
+import type { Clock } from '../../core/types.js';
+import { defineLimit, type QueueingPlugin } from '../queue/define-limit.js';
+import { Resource, type QueueBounds } from '../queue/resource.js';
+import { nextSlotOrder } from '../shared/admit-order.js';
+import { AT_LEAST_ONE, QUEUE_RULES, type QueueOptions } from '../shared/options.js';
 
 interface ConcurrencyOptions extends QueueOptions {
   /** The most attempts in flight under one key. */

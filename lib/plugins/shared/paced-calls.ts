@@ -1,6 +1,6 @@
 // A 429 says that the server is up and wants fewer requests, which is no outage.
 import type { PluginCall } from '../../core/plugin.js';
-import { sharedByBuilds } from './shared-by-builds.js';
+import { sharedByBuilds } from './across-builds.js';
 
 /** The calls that have had a 429 under `adaptiveRateLimit`, which paces their retries. */
 export const pacedCalls = /* @__PURE__ */ sharedByBuilds('paced', () => new WeakSet<PluginCall>());

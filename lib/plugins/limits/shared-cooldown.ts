@@ -1,13 +1,13 @@
-import { checkOptions } from '../core/check.js';
-import { systemClock } from '../core/clock.js';
-import type { Permit, PluginCall, Refusal } from '../core/plugin.js';
-import { defineLimit, type QueueingPlugin } from './admission/limit.js';
-import { Resource } from './admission/resource.js';
-import { PAUSING } from './admission/admit-order.js';
-import { Alarm } from './support/time/alarm.js';
-import { QUEUE_RULES, type QueueOptions } from './support/options.js';
-import { pauseAskedBy, type Pause } from './support/pause.js';
-import { pauseTooLong } from './support/refusals.js';
+import { checkOptions } from '../../core/check.js';
+import { systemClock } from '../../core/clock.js';
+import type { Permit, PluginCall, Refusal } from '../../core/plugin.js';
+import { defineLimit, type QueueingPlugin } from '../queue/define-limit.js';
+import { Resource } from '../queue/resource.js';
+import { PAUSING } from '../shared/admit-order.js';
+import { Alarm } from '../queue/alarm.js';
+import { QUEUE_RULES, type QueueOptions } from '../shared/options.js';
+import { pauseAskedBy, type Pause } from './pause.js';
+import { pauseTooLong } from '../shared/refusals.js';
 
 // After a pause only a few attempts may be in flight, so a server that is still busy refuses only a
 // few. That number is the width. It grows to FULL_WIDTH as answers come in or periods pass. While a

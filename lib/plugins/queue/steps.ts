@@ -5,7 +5,7 @@ import type { PluginContext, RetryPlugin } from '../../axios/types.js';
 import type { Admission, JointAdmit, PluginCall } from '../../core/plugin.js';
 import type { Awaitable } from '../../core/types.js';
 import { field } from '../../core/values.js';
-import { sharedByBuilds, sharedKey } from '../support/shared-by-builds.js';
+import { sharedByBuilds, sharedKey } from '../shared/across-builds.js';
 import { sharedQueue } from './queue.js';
 import type { Resource } from './resource.js';
 

@@ -1,16 +1,11 @@
-import type { RetryPlugin } from '../axios/types.js';
-import { FUNCTION, checkOptions } from '../core/check.js';
-import { observe } from '../core/observe.js';
-import type { PluginCall } from '../core/plugin.js';
-import { REFUSING } from './admission/admit-order.js';
-import {
-  Circuit,
-  type CircuitPermit,
-  type CircuitSettings,
-  type CircuitState,
-} from './support/circuit.js';
-import { Keyed } from './support/keyed.js';
-import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from './support/options.js';
+import type { RetryPlugin } from '../../axios/types.js';
+import { FUNCTION, checkOptions } from '../../core/check.js';
+import { observe } from '../../core/observe.js';
+import type { PluginCall } from '../../core/plugin.js';
+import { REFUSING } from '../shared/admit-order.js';
+import { Circuit, type CircuitPermit, type CircuitSettings, type CircuitState } from './circuit.js';
+import { Keyed } from '../shared/keyed.js';
+import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from '../shared/options.js';
 
 interface BreakerOptions extends KeyOption {
   /** The share of attempts in the window that must fail to open the circuit. Default: 0.5. */

@@ -1,8 +1,8 @@
-import { checkOptions } from '../core/check.js';
-import { defineLimit, type QueueingPlugin } from './admission/limit.js';
-import { AdaptivePace } from './rates/adaptive-pace.js';
-import { PACING } from './admission/admit-order.js';
-import { PACING_RULES, POSITIVE, type PacingOptions } from './support/options.js';
+import { checkOptions } from '../../core/check.js';
+import { defineLimit, type QueueingPlugin } from '../queue/define-limit.js';
+import { AdaptivePace } from './adaptive-pace.js';
+import { PACING } from '../shared/admit-order.js';
+import { PACING_RULES, POSITIVE, type PacingOptions } from '../shared/options.js';
 
 interface AdaptiveOptions extends PacingOptions {
   /** The slowest pace, in attempts per second. May be a fraction. Default: 1. */

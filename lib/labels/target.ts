@@ -1,5 +1,5 @@
-import type { RequestConfig } from '../../axios/types.js';
-import { ownField } from '../../core/values.js';
+import type { RequestConfig } from '../axios/types.js';
+import { ownField } from '../core/values.js';
 
 const ABSOLUTE_URL = /^([a-z][a-z\d+\-.]*:)?\/\//i;
 // Stands in for the page's address where there is no page. It is never contacted.

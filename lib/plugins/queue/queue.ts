@@ -16,18 +16,22 @@
 // backlog does not delay globex. When the slots fill up, one line closes however many tenants wait.
 //
 // A resource can have lines in several places, and its `Waitlist` ties them together. An attempt
-// that keeps being overtaken makes `Reservations`. Plugins come in through limit.ts and steps.ts.
+// that keeps being overtaken makes `Reservations`. Plugins come in through define-limit.ts.
 import { abortable, systemClock } from '../../core/clock.js';
 import type { Admission, Permit, Refusal } from '../../core/plugin.js';
 import type { Awaitable } from '../../core/types.js';
-import { sharedByBuilds } from '../support/shared-by-builds.js';
+import { sharedByBuilds } from '../shared/across-builds.js';
 import { TreeNode, type Line } from './line.js';
 import { Reservations } from './reservations.js';
-import type { Resource } from './resource.js';
-import type { Attempt, QueuedAttempt } from './attempt.js';
-import { Waitlist } from './waitlist.js';
+import {
+  Waitlist,
+  type Claim,
+  type Claimable,
+  type QueueUpdates,
+  type QueuedAttempt,
+} from './waitlist.js';
 
-const hasRoomFor = ({ resources, ticket }: Attempt) =>
+const hasRoomFor = ({ resources, ticket }: Claim) =>
   resources.every(
     (resource) => (resource.waitlist?.roomFor(ticket, resource.room()) ?? resource.room()) > 0,
   );
@@ -37,16 +41,18 @@ const mostSharedFirst = (a: Waitlist, b: Waitlist) =>
   b.size - a.size || Number(a.resource.hasKeyFunction) - Number(b.resource.hasKeyFunction);
 
 /** Admits attempts at once, or keeps them until their resources have room. */
-export class Queue {
-  private readonly root = new TreeNode();
+export class Queue implements QueueUpdates {
+  private readonly root = new TreeNode<QueuedAttempt>();
   /** The waitlists whose resource's room must be read again. */
   private readonly outdated = new Set<Waitlist>();
   /** The waitlists that have changed in this batch. */
   private readonly changed = new Set<Waitlist>();
+  /** An attempt that needs several resources gets these when one of them first frees up. */
+  private readonly reservations = new Map<QueuedAttempt, Reservations>();
   private isInBatch = false;
 
   /** Gives one permit for all the resources, a refusal, or a promise of either. */
-  admit(attempt: Attempt): Awaitable<Admission> {
+  admit(attempt: Claim): Awaitable<Admission> {
     const { call, resources } = attempt;
     // A resource may have room although its timer has not fired yet. Queued attempts get it first.
     this.batch(() => this.recheckAll(resources));
@@ -118,8 +124,10 @@ export class Queue {
       return waitlist.refresh();
     });
     for (const { oldest } of opened) {
-      if (oldest && oldest.resources.length > 1)
-        (oldest.reservations ??= new Reservations(oldest, this)).checkOvertaken();
+      if (!oldest || oldest.resources.length === 1) continue;
+      const reservations = this.reservations.get(oldest) ?? new Reservations(oldest, this);
+      this.reservations.set(oldest, reservations);
+      reservations.checkOvertaken();
     }
   }
 
@@ -131,7 +139,7 @@ export class Queue {
     attempt.answer(whileLeaving(attempt.resources, permit));
   }
 
-  private take({ call, toTake: resources, ticket }: Attempt): Permit {
+  private take({ call, toTake: resources, ticket }: Claim): Permit {
     const permits = resources.map((resource) => resource.take(call));
     for (const { waitlist } of resources) if (waitlist) waitlist.lastTicket = ticket;
     this.recheckAll(resources);
@@ -147,15 +155,15 @@ export class Queue {
   }
 
   /** Puts an attempt in the tree, and makes the lines that lead to it. */
-  private join(attempt: Attempt, answer: QueuedAttempt['answer']): QueuedAttempt {
+  private join(attempt: Claim, answer: QueuedAttempt['answer']): QueuedAttempt {
     const { call, resources, toTake, ticket } = attempt;
     // Reversed, so that in a tie the first limit in `admitOrder` is lowest, and counts the attempt.
     const waitlists = resources
       .map((resource) => (resource.waitlist ??= new Waitlist(resource, this)))
       .reverse()
       .sort(mostSharedFirst);
-    let line: Line | undefined;
-    let backlogLine: Line | undefined;
+    let line: Line<QueuedAttempt> | undefined;
+    let backlogLine: Line<QueuedAttempt> | undefined;
     for (const waitlist of waitlists) {
       line = (line ?? this.root).child(waitlist);
       const isHolding = line.isHolding || waitlist.roomFor(ticket) === 0;
@@ -182,18 +190,19 @@ export class Queue {
 
   private remove(attempt: QueuedAttempt): void {
     if (attempt.heapIndex < 0) return;
-    attempt.reservations?.clear();
+    this.reservations.get(attempt)?.clear();
+    this.reservations.delete(attempt);
     attempt.line.remove(attempt);
     for (const { waitlist } of attempt.resources) if (waitlist) waitlist.size -= 1;
   }
 
-  private recheckAll(resources: readonly Resource[]): void {
+  private recheckAll(resources: readonly Claimable[]): void {
     for (const { waitlist } of resources) if (waitlist) this.outdated.add(waitlist);
   }
 }
 
 /** Counts an attempt in `Resource.leaving` until the engine asks `isStale`, just before it sends. */
-function whileLeaving(resources: readonly Resource[], permit: Permit): Permit {
+function whileLeaving(resources: readonly Claimable[], permit: Permit): Permit {
   let counted = resources;
   const hasLeft = () => {
     for (const resource of counted) resource.leaving -= 1;

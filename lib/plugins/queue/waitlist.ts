@@ -1,13 +1,55 @@
-import { Alarm } from '../support/time/alarm.js';
-import type { Line } from './line.js';
-import type { Queue } from './queue.js';
-import type { Resource } from './resource.js';
-import type { QueuedAttempt } from './attempt.js';
+import type { Permit, PluginCall, Refusal } from '../../core/plugin.js';
+import { Alarm } from './alarm.js';
+import type { Gate, Line, Waiter } from './line.js';
+import type { SteadyClock } from './steady-clock.js';
+
+/** What the queue needs of a resource. The class `Resource` describes each member. */
+export interface Claimable {
+  waitlist?: Waitlist;
+  leaving: number;
+  readonly hasKeyFunction: boolean;
+  readonly clock: SteadyClock;
+  room(): number;
+  nextRoomAt(): number;
+  take(call: PluginCall): Permit;
+  refusal(call: PluginCall): Refusal | undefined;
+  onQueueChange?(): void;
+}
+
+/** An attempt's claim on the resources that it needs before it is sent. */
+export interface Claim {
+  readonly call: PluginCall;
+  /** The attempt waits until all of these have room. */
+  readonly resources: readonly Claimable[];
+  /** The resources that it then takes: all of them, except a pause that a later step will take. */
+  readonly toTake: readonly Claimable[];
+  /** Its place in the order of arrival. Lower is older. */
+  readonly ticket: number;
+}
+
+/** An attempt whose claim could not be met at once. */
+export interface QueuedAttempt extends Claim, Waiter<QueuedAttempt> {
+  ticket: number;
+  /** When it was queued, on `systemClock`. */
+  readonly since: number;
+  /** The line that it stands in, which is that of its least shared resource. */
+  readonly line: Line<QueuedAttempt>;
+  /** Ends the wait. */
+  readonly answer: (answer: Permit | Refusal) => void;
+}
+
+/** How the queue is told of changes. The class `Queue` describes each method. */
+export interface QueueUpdates {
+  recheck(waitlist: Waitlist): void;
+  markChanged(waitlist: Waitlist): void;
+  batch(change: () => void): void;
+  refuse(attempts: QueuedAttempt[], choose: (attempt: QueuedAttempt) => Refusal | undefined): void;
+}
 
 /** What the queue knows of one resource while attempts that need it are waiting. */
-export class Waitlist {
+export class Waitlist implements Gate<QueuedAttempt> {
   /** The resource's lines: one for each combination of more shared resources. */
-  readonly lines = new Set<Line>();
+  readonly lines = new Set<Line<QueuedAttempt>>();
   /** How many waiting attempts need the resource, whichever resource holds them back. */
   size = 0;
   /** See `Resource.queued`. */
@@ -30,8 +72,8 @@ export class Waitlist {
   private readonly alarm: Alarm;
 
   constructor(
-    readonly resource: Resource,
-    private readonly queue: Queue,
+    readonly resource: Claimable,
+    readonly queue: QueueUpdates,
   ) {
     this.alarm = new Alarm(resource.clock, () => queue.recheck(this));
     this.readRoom();
@@ -61,7 +103,7 @@ export class Waitlist {
   }
 
   /** Reads the resource again and updates its lines. Returns those that have opened. */
-  refresh(): Line[] {
+  refresh(): Line<QueuedAttempt>[] {
     const { room, lastReservedBy } = this;
     this.readRoom();
     this.lastReservedBy = this.reservedBy;

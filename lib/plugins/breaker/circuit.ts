@@ -1,10 +1,10 @@
 import type { AttemptEnd, Permit, Refusal } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import { isTooManyRequests } from '../../core/values.js';
-import { isAnswer } from './answer.js';
-import { circuitOpen } from './refusals.js';
-import { UnansweredTime } from './time/unanswered-time.js';
-import { WindowCount } from './time/window-count.js';
+import { isAnswer } from '../shared/answer.js';
+import { circuitOpen } from '../shared/refusals.js';
+import { UnansweredTime } from './unanswered-time.js';
+import { WindowCount } from '../shared/window-count.js';
 
 /** `closed` lets attempts through, `open` refuses them, and `half-open` lets probes through. */
 export type CircuitState = 'closed' | 'open' | 'half-open';
@@ -24,7 +24,7 @@ export interface CircuitPermit extends Permit {
 }
 
 /** An attempt that the circuit has let through. */
-interface Attempt {
+interface Admitted {
   /** The phase in which its result counts. */
   phase: Phase;
   /** When it was admitted or, if it was then held back, when it left the last queue. */
@@ -41,7 +41,7 @@ interface Closed {
 
 interface HalfOpen {
   state: 'half-open';
-  probes: Set<Attempt>;
+  probes: Set<Admitted>;
   passed: number;
 }
 
@@ -79,7 +79,7 @@ export class Circuit {
     const now = (this.lastUse = this.clock.now());
     const phase = this.current();
     if (phase.state === 'open') return circuitOpen(phase.until - now);
-    const attempt: Attempt = { phase, since: now, progress: 'admitted' };
+    const attempt: Admitted = { phase, since: now, progress: 'admitted' };
     if (phase.state === 'half-open') {
       if (!this.makeRoomForProbe(phase, now)) return circuitOpen();
       phase.probes.add(attempt);
@@ -131,7 +131,7 @@ export class Circuit {
   }
 
   /** Whether an attempt may still go. The circuit may have changed while a queue held it. */
-  private confirm(attempt: Attempt): boolean {
+  private confirm(attempt: Admitted): boolean {
     const phase = this.current();
     if (phase.state === 'open') return false;
     if (phase.state === 'half-open' && !phase.probes.has(attempt)) return false;
@@ -140,7 +140,7 @@ export class Circuit {
     return true;
   }
 
-  private release(attempt: Attempt, end: AttemptEnd | undefined, callStart: number): void {
+  private release(attempt: Admitted, end: AttemptEnd | undefined, callStart: number): void {
     const now = (this.lastUse = this.clock.now());
     const { phase, unanswered } = this;
     this.permitsOut -= 1;

@@ -1,8 +1,8 @@
 import type { PluginContext, RetryPlugin } from '../../axios/types.js';
 import type { PluginCall } from '../../core/plugin.js';
 import type { Clock, ProtectionName } from '../../core/types.js';
-import { Keyed } from '../support/keyed.js';
-import { keyOf, type KeyOption } from '../support/options.js';
+import { Keyed } from '../shared/keyed.js';
+import { keyOf, type KeyOption } from '../shared/options.js';
 import type { Resource } from './resource.js';
 import { admitJointly, admitStep, type Limit } from './steps.js';
 

@@ -1,11 +1,11 @@
 import type { AttemptEnd, Permit, PluginCall } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import { isTooManyRequests } from '../../core/values.js';
-import type { QueueBounds } from '../admission/resource.js';
-import { isAnswer } from '../support/answer.js';
-import { pacedCalls } from '../support/throttling.js';
+import type { QueueBounds } from '../queue/resource.js';
+import { isAnswer } from '../shared/answer.js';
+import { pacedCalls } from '../shared/paced-calls.js';
 import { TokenBucket } from './token-bucket.js';
-import { WindowCount } from '../support/time/window-count.js';
+import { WindowCount } from '../shared/window-count.js';
 
 /** A cut sets the pace to this share of what the server accepted in the last second. */
 const CUT_TO = 0.85;

@@ -1,7 +1,7 @@
-import { systemClock } from '../../../core/clock.js';
-import { observe } from '../../../core/observe.js';
-import type { Clock } from '../../../core/types.js';
-import { rethrow } from '../../../core/values.js';
+import { systemClock } from '../../core/clock.js';
+import { observe } from '../../core/observe.js';
+import type { Clock } from '../../core/types.js';
+import { rethrow } from '../../core/values.js';
 
 /**
  * A policy's clock, made safe for the queue:

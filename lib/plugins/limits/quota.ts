@@ -1,6 +1,6 @@
 import type { Permit } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
-import { Resource, type QueueBounds } from '../admission/resource.js';
+import { Resource, type QueueBounds } from '../queue/resource.js';
 
 /**
  * At most `limit` attempts in any `window`. The server counts a request at some moment between
