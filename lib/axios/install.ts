@@ -1,4 +1,6 @@
+import { createPlainController } from '../core/abort-controller.js';
 import { emptyStats } from '../core/call.js';
+import type { CancelSource } from '../core/cancellation.js';
 import { check } from '../core/check.js';
 import { replaceInstall } from '../core/current-install.js';
 import { rejectedWith } from '../core/settled.js';
@@ -9,6 +11,7 @@ import type { Interceptor } from './interceptors/run.js';
 import { leftoverOptionsWarning } from './other-libraries.js';
 import { installedPolicy } from './policy.js';
 import { RequestOperation } from './request-operation.js';
+import { SharedState } from './shared-state.js';
 import type { Instance, RetryHandle, RetryPolicy } from './types.js';
 
 /**
@@ -23,8 +26,9 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
     (value) => hasMethod(field(field(value, 'interceptors'), 'response'), 'use'),
     'an axios instance',
   ]);
-  let installed = installedPolicy(policy);
+  const stop = createPlainController();
   const stats = emptyStats();
+  let setup = { instance, policy: installedPolicy(policy), stats, stopSignal: stop.signal };
   const warnOfLeftoverOptions = leftoverOptionsWarning();
 
   // This interceptor never runs. It marks which of the others were added before the install.
@@ -35,6 +39,7 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
 
   const hook = joinHook(instance);
   const install: Install = {
+    stopSignal: stop.signal,
     runCall(config, access) {
       const { request, response } = access.interceptors();
       const place = response.findIndex(isMarker);
@@ -43,8 +48,8 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
       const earlier = response.slice(0, place);
       const later = response.slice(place + 1);
       try {
-        const setup = { instance, access, installed, stats };
-        return new RequestOperation(setup, config, { request, earlier, later }).run();
+        const shared = new SharedState(setup, access, config, later);
+        return new RequestOperation(shared, config, { request, earlier, later }).run();
       } catch (error) {
         // A bad `retry` option must be a rejection, which in axios 0.27 a throw would not be.
         return Promise.resolve(rejectedWith(error));
@@ -66,11 +71,18 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
   return {
     uninstall,
     update(next) {
-      installed = installedPolicy(next);
+      setup = { ...setup, policy: installedPolicy(next) };
     },
+    stop: () => stop.abort(),
     stats: () => ({ ...stats }),
   };
 }
 
 /** Whether `installRetry`, from any copy of this package, is in force on the instance. */
 export const isInstalled = (instance: Instance): boolean => !!hookOn(instance)?.install;
+
+/** Fires at `stop()` on the install that is in force on the instance. */
+export const stopSignalOf = (instance: Instance): CancelSource | undefined =>
+  hookOn(instance)?.install?.stopSignal;
+
+export const isStopped = (instance: Instance): boolean => !!stopSignalOf(instance)?.aborted;

@@ -1,5 +1,5 @@
 // What we know about other axios plugins.
-import { PREFIX } from '../core/check.js';
+import { warn } from '../core/check.js';
 import { field, hasMethod, hasOwn } from '../core/values.js';
 import type { Interceptor } from './interceptors/run.js';
 import type { Instance, RequestConfig } from './types.js';
@@ -14,6 +14,30 @@ export function includesCache(instance: Instance, interceptors: Interceptor[]): 
   return !!onFulfilled && interceptors.some(({ fulfilled }) => fulfilled === onFulfilled);
 }
 
+/** On the config of a retryable failure, while the earlier interceptors are handling it. */
+const FAILURE_ID = 'retryFailureId';
+const failuresInHand = new Set<unknown>();
+let lastFailureId = 0;
+
+/**
+ * Marks the config of a retryable failure until the returned function is called. An interceptor
+ * that sends it again meanwhile is another retrier, whose attempts ours would multiply. The mark
+ * is a number, because axios copies any object in a config that it is given.
+ */
+export function watchForResends(config: RequestConfig): () => void {
+  const id = ++lastFailureId;
+  failuresInHand.add(id);
+  Reflect.set(config, FAILURE_ID, id);
+  return () => {
+    failuresInHand.delete(id);
+    Reflect.deleteProperty(config, FAILURE_ID);
+  };
+}
+
+/** Whether a new request is a copy of one that `watchForResends` is watching. */
+export const isResentByAnotherRetrier = (config: RequestConfig): boolean =>
+  failuresInHand.has(field(config, FAILURE_ID));
+
 /** Returns a function that warns, once for each key, of options for axios-retry or retry-axios. */
 export function leftoverOptionsWarning(): (config: RequestConfig) => void {
   const keys = new Set(['axios-retry', 'raxConfig']);
@@ -21,7 +45,7 @@ export function leftoverOptionsWarning(): (config: RequestConfig) => void {
     for (const key of keys) {
       if (!hasOwn(config, key)) continue;
       keys.delete(key);
-      console.warn(`${PREFIX} '${key}' is another plugin's option and is ignored; use 'retry'`);
+      warn(`'${key}' is another plugin's option. Use 'retry', and remove that plugin.`);
     }
   };
 }

@@ -1,87 +1,61 @@
 import type { Abort } from '../core/call-controller.js';
-import { Call } from '../core/call.js';
+import type { Call } from '../core/call.js';
 import { finishCall } from '../core/loop.js';
-import { localFailure, type Operation, type Outcome } from '../core/operation.js';
+import {
+  localFailure,
+  type AttemptDetails,
+  type Operation,
+  type Outcome,
+  type Repair,
+} from '../core/operation.js';
 import { fulfilledWith, type Settled } from '../core/settled.js';
-import type { BaseContext, GiveUpReason, RetryStats, WithReason } from '../core/types.js';
+import type { BaseContext, GiveUpReason, WithReason } from '../core/types.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
-import { Attempt, runAttempt } from './attempt.js';
-import type { AxiosAccess } from './hook/types.js';
+import { Attempt } from './attempt.js';
 import { applicableTo } from './interceptors/request.js';
 import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
 import { runWithoutSending } from './interceptors/unsent.js';
-import { includesCache } from './other-libraries.js';
-import { policyForRequest, replaceRequestLayer, type RequestPolicy } from './policy.js';
-import { UsedStreams, streamsOfBody } from './request/body-streams.js';
-import { headersClassOf, readDefaultHeaders, type HeadersClass } from './request/headers.js';
-import { IdempotencyKey } from './request/idempotency.js';
-import { OriginalRequest } from './request/original.js';
-import { Signals } from './request/signals.js';
+import type { RequestPolicy } from './policy.js';
+import { REPAIR, canRepair } from './repair.js';
+import { streamsOfBody } from './request/body-streams.js';
+import type { OriginalRequest } from './request/original.js';
 import { discard } from './response/discard.js';
 import { abortError } from './response/errors.js';
 import { fallbackResponse } from './response/fallback.js';
+import { runAttempt } from './run-attempt.js';
 import { isSafeToRepeat } from './safe-to-repeat.js';
-import type { Instance, RequestConfig } from './types.js';
-
-interface Setup {
-  instance: Instance;
-  access: AxiosAccess;
-  installed: RequestPolicy;
-  stats: RetryStats;
-}
+import type { SharedState } from './shared-state.js';
+import type { RequestConfig, RetryContext } from './types.js';
 
 /** The interceptors at the start of a call. `earlier` and `later` are relative to the install. */
 type CallInterceptors = Record<'request' | 'earlier' | 'later', Interceptor[]>;
 
-/** One call through an axios instance: what its attempts share, and what the loop asks of it. */
+/** One call through an axios instance, as the retry loop sees it. */
 export class RequestOperation implements Operation {
-  readonly call: Call<RequestPolicy>;
-  readonly access: AxiosAccess;
-  readonly isOnce: boolean;
-  readonly signals: Signals;
-  readonly idempotencyKey: IdempotencyKey;
-  /** The body streams that earlier attempts have used up. */
-  readonly usedStreams = new UsedStreams();
-  /** `AxiosHeaders`, from the instance's own copy of axios. */
-  readonly Headers: HeadersClass | undefined;
-  private readonly requestLayer: unknown;
-  private readonly defaultHeaders: Record<string, unknown>;
+  private readonly call: Call<RequestPolicy>;
   private latest: Attempt;
-  /** Taken before the request interceptors if they rerun, and otherwise after them. */
-  private original: OriginalRequest | undefined = undefined;
 
   constructor(
-    private readonly setup: Setup,
+    private readonly shared: SharedState,
     config: RequestConfig,
     private readonly interceptors: CallInterceptors,
   ) {
-    const { instance, installed, stats } = setup;
-    const policy = policyForRequest(installed, instance.defaults.retry, config.retry);
-    const mode = policy.interceptors ?? (includesCache(instance, interceptors.later) && 'once');
-    this.isOnce = mode === 'once';
-    if (this.isOnce) interceptors.later.unshift(...interceptors.earlier.splice(0));
-
-    this.access = setup.access;
-    this.requestLayer = config.retry;
-    this.Headers = headersClassOf(config);
-    this.defaultHeaders = readDefaultHeaders(instance, config.method);
-    this.call = new Call(policy, stats, { config });
-    this.signals = new Signals(this.call.controller, config);
-    this.idempotencyKey = new IdempotencyKey(this.call);
-    this.latest = new Attempt(this.call, config);
+    if (shared.isOnce) interceptors.later.unshift(...interceptors.earlier.splice(0));
+    this.call = shared.call;
+    this.latest = new Attempt(shared.call, config);
   }
 
   /** The whole call: the first attempt, the retries, and then the later response interceptors. */
   async run(): Promise<Settled> {
-    const { call, latest } = this;
+    const { call, shared, latest } = this;
     const { earlier, later } = this.interceptors;
     let first: Outcome;
     try {
       const request = applicableTo(latest.config, this.interceptors.request);
       const hasInterceptors = request.length > 0;
-      if (!this.isOnce) this.original = this.copyOf(latest.config, { hasInterceptors });
-      first = await runAttempt(this, latest, { request, earlier });
+      if (!shared.isOnce) shared.keepOriginal(latest.config, { hasInterceptors });
+      first = await runAttempt(shared, latest, { request, earlier });
     } catch (error) {
       // A `runWhen` threw. axios then runs no interceptor of either kind.
       const failure = localFailure(error, latest.config);
@@ -97,33 +71,32 @@ export class RequestOperation implements Operation {
     const { config, request, earlier } = this.startOver();
     const attempt = (this.latest = new Attempt(this.call, config));
     attempt.bodyStreams = streamsOfBody(config);
-    this.signals.reset();
-    const outcome = await runAttempt(this, attempt, { request, earlier });
+    this.shared.signals.reset();
+    const outcome = await runAttempt(this.shared, attempt, { request, earlier });
     // Nobody else can close a stream that the `body` factory opened.
     if (!attempt.wasSent) discard(attempt);
     return outcome;
   }
 
-  /** Takes up what the request interceptors have set: `retry` and signals. Returns the original. */
-  afterRequestInterceptors(config: RequestConfig): OriginalRequest {
-    const { call, setup, requestLayer } = this;
-    const isFirst = call.state.attempt === 1;
-    this.signals.addFrom(config, { isForWholeCall: this.isOnce && isFirst });
-    if (isFirst && (config.retry ?? requestLayer) !== requestLayer) {
-      const next = policyForRequest(setup.installed, setup.instance.defaults.retry, config.retry);
-      call.policy = replaceRequestLayer(call.policy, next);
+  async repair(details: AttemptDetails): Promise<Repair> {
+    const { call } = this;
+    for (const plugin of call.policy.plugins) {
+      if (!canRepair(plugin)) continue;
+      const context = call.context(details) as RetryContext;
+      const repair = await plugin[REPAIR](context, call, this.shared.setup.instance);
+      if (repair) return repair;
     }
-    return (this.original ??= this.copyOf(config, { hasInterceptors: false }));
+    return undefined;
   }
 
-  reasonNotToRepeat(): GiveUpReason | undefined {
+  reasonNotToRepeat(isRepaired: boolean): GiveUpReason | undefined {
     // Under 'once', a request interceptor has failed, and it may not run again.
-    if (!this.original) return 'not-retryable';
-    return isSafeToRepeat(this.latest) ? undefined : 'method-not-allowed';
+    if (!this.shared.original) return 'not-retryable';
+    return isSafeToRepeat(this.latest, isRepaired) ? undefined : 'method-not-allowed';
   }
 
   canResendBody(): boolean {
-    return !!this.call.policy.body || !this.original?.hasStreams;
+    return !!this.call.policy.body || !this.shared.original?.hasStreams;
   }
 
   discard(): boolean {
@@ -133,13 +106,14 @@ export class RequestOperation implements Operation {
   async prepareRetry(context: BaseContext): Promise<void> {
     const { controller, policy, state } = this.call;
     const { beforeRetry, body } = policy;
-    const original = this.original as OriginalRequest;
+    const original = this.shared.original as OriginalRequest;
     // With 'once', no interceptor would get to vet a header that is new.
-    const followDefaultHeaders = () => original.followDefaultHeaders({ addNew: !this.isOnce });
+    const followDefaultHeaders = () =>
+      original.followDefaultHeaders({ addNew: !this.shared.isOnce });
     original.undoEditsToInstances();
     followDefaultHeaders();
     if (!beforeRetry && !body) return;
-    await original.edit(this.Headers, async (config) => {
+    await original.edit(this.shared.Headers, async (config) => {
       config.retryState = state;
       await controller.run(() => beforeRetry?.(Object.assign(context, { config })));
       if (body) config.data = await controller.run(body);
@@ -159,7 +133,7 @@ export class RequestOperation implements Operation {
     const answer = await fallback?.(context);
     if (answer === undefined) return undefined;
     config.retryState = this.call.state;
-    return fulfilledWith(fallbackResponse(answer, config, this.Headers));
+    return fulfilledWith(fallbackResponse(answer, config, this.shared.Headers));
   }
 
   /** Passes a result through the earlier interceptors, so that it has the shape of any other. */
@@ -177,24 +151,15 @@ export class RequestOperation implements Operation {
 
   /** A fresh copy of the original request, and the interceptors to run on it. */
   private startOver() {
-    const original = this.original as OriginalRequest;
-    if (this.isOnce)
+    const original = this.shared.original as OriginalRequest;
+    if (this.shared.isOnce)
       return { config: original.copy({ hasInterceptors: false }), request: [], earlier: [] };
-    const registered = this.access.interceptors();
+    const registered = this.shared.access.interceptors();
     const config = original.copy({ hasInterceptors: registered.request.length > 0 });
     return {
       config,
       request: applicableTo(config, registered.request),
       earlier: this.interceptors.earlier.filter((one) => registered.response.includes(one)),
     };
-  }
-
-  private copyOf(
-    config: RequestConfig,
-    { hasInterceptors }: { hasInterceptors: boolean },
-  ): OriginalRequest {
-    const { beforeRetry, body, beforeSend } = this.call.policy;
-    const mayBeEdited = hasInterceptors || !!(beforeRetry ?? body ?? beforeSend);
-    return new OriginalRequest(this.setup.instance, config, this.defaultHeaders, mayBeEdited);
   }
 }

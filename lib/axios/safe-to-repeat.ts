@@ -9,10 +9,10 @@ import { fetchResponseTo } from './response/fetch-response.js';
 import type { RequestConfig } from './types.js';
 
 /** Whether sending the request again cannot make the server act on it twice. */
-export function isSafeToRepeat(attempt: Attempt): boolean {
+export function isSafeToRepeat(attempt: Attempt, isRepaired: boolean): boolean {
   const { call, config, method, wasSent, response } = attempt;
   const { policy } = call;
-  const wasRefused = !!response && !!policy.retryRefused?.includes(response.status);
+  const wasRefused = !!response && (isRepaired || !!policy.retryRefused?.includes(response.status));
   return (
     listsMethod(policy.allowedMethods, method) ||
     takesKey(method, policy) ||

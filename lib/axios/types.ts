@@ -78,6 +78,11 @@ export interface RetryPolicy extends SharedOptions<RetryContext>, HttpOptions {
 export interface RetryHandle {
   /** Stops retrying later calls. Calls under way finish as they began. */
   uninstall(): void;
+  /**
+   * For shutdown: retries nothing from now on. A call that is waiting to retry ends at once, with
+   * its last error and the reason `stopped`. Requests in flight finish, and first attempts are sent.
+   */
+  stop(): void;
   /** Replaces the policy for later calls. */
   update(policy: RetryPolicy): void;
   /** A copy of the totals since the install. */

@@ -26,12 +26,14 @@ export const withAbortFields = (error: Error, { code, cause, retryAfter }: Abort
 export const GRACE = 250;
 
 /**
- * The `AbortController` of one call. The deadline, the caller and a plugin's refusal can abort it.
- * Timers and listeners exist only while a step is awaited, so a call has nothing to clean up.
+ * The `AbortController` of one call. The deadline, the caller, `handle.stop()` and a plugin's
+ * refusal can abort it. Timers and listeners exist only while a step is awaited, so a call has nothing to clean up.
  */
 export class CallController {
   /** The signals and cancel tokens that cancel the call. */
   sources: readonly CancelSource[] = [];
+  /** Fires at `handle.stop()`. It is set only while a retry is yet to be sent. */
+  stopSignal: CancelSource | undefined = undefined;
   aborted: Abort | undefined = undefined;
   private abortController: AbortController | undefined = undefined;
   private readonly started: number;
@@ -74,9 +76,12 @@ export class CallController {
     return abort;
   }
 
-  /** Aborts a call that has been cancelled or, failing that, has met its deadline. */
+  /** Aborts a call that has been cancelled or stopped or, failing that, has met its deadline. */
   interrupt(): Abort {
     if (this.canceledBy) return this.abort({ reason: 'canceled', message: 'canceled' });
+    if (this.stopSignal?.aborted) {
+      return this.abort({ reason: 'stopped', message: 'Request not sent: retries were stopped' });
+    }
     const message = `deadline of ${this.deadline}ms exceeded`;
     return this.abort({ reason: 'deadline', code: 'ETIMEDOUT', message });
   }
@@ -84,7 +89,7 @@ export class CallController {
   /** Throws unless the call may still send something. */
   throwIfAborted(): void {
     if (this.aborted) throw this.aborted;
-    if (this.canceledBy || this.remaining <= 0) throw this.interrupt();
+    if (this.canceledBy || this.stopSignal?.aborted || this.remaining <= 0) throw this.interrupt();
   }
 
   /** Runs a step, such as a hook. A cancellation ends it, and so does `timeLimit`. */
@@ -96,7 +101,8 @@ export class CallController {
 
   /** Waits for a step that has begun. `timeLimit` defaults to what the deadline leaves. */
   hold<T>(pending: PromiseLike<T>, timeLimit = this.remaining): Promise<T> {
-    return race(pending, timeLimit, () => rethrow(this.interrupt()), this.sources);
+    const sources = this.stopSignal ? [...this.sources, this.stopSignal] : this.sources;
+    return race(pending, timeLimit, () => rethrow(this.interrupt()), sources);
   }
 
   /**

@@ -1,5 +1,6 @@
+import { createPlainController } from './abort-controller.js';
 import { CallController } from './call-controller.js';
-import { isTimeoutReason } from './cancellation.js';
+import { isTimeoutReason, type CancelSource } from './cancellation.js';
 import { systemClock } from './clock.js';
 import { observe } from './observe.js';
 import type { AttemptEnd, Permit, PluginCall } from './plugin.js';
@@ -28,12 +29,16 @@ export const emptyStats = (): RetryStats => ({
   waited: 0,
 });
 
+export const firstState = (): RetryState => ({ attempt: 1, elapsed: 0, waited: 0, history: [] });
+
 /** The record of one call: what has happened so far, and who must be told. */
 export class Call<P extends Policy = Policy> implements PluginCall {
   readonly controller: CallController;
   readonly permits: Permit[] = [];
   /** Each attempt has an object of its own, which stays as it is once the next has begun. */
-  state: RetryState = { attempt: 1, elapsed: 0, waited: 0, history: [] };
+  state = firstState();
+  /** The attempts that followed a plugin's repair, and so use up none of the `retries`. */
+  repairs = 0;
   /** When the attempt in flight was sent, in ms since the call began. */
   private sentAt: number | undefined = undefined;
 
@@ -41,6 +46,8 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     public policy: P,
     private readonly stats: RetryStats,
     details: AttemptDetails,
+    /** Fires at `handle.stop()`. */
+    readonly stopSignal?: CancelSource,
   ) {
     this.controller = new CallController(policy.clock, policy.deadline);
     stats.calls += 1;
@@ -81,6 +88,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   }
 
   attemptSent(details: AttemptDetails): void {
+    this.controller.stopSignal = undefined;
     // Only plugins hear how an attempt ended.
     if (this.permits.length > 0) this.sentAt = this.controller.elapsed;
     this.stats.attempts += 1;
@@ -124,6 +132,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
 
   /** Notes the wait on the latest failure and tells the observers. */
   announceRetry(details: AttemptDetails, delay: number): void {
+    this.controller.stopSignal = this.stopSignal;
     this.state.history = this.state.history.map((record, index, all) =>
       index === all.length - 1 ? { ...record, delay } : record,
     );
@@ -134,14 +143,12 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     const { controller, clock } = this;
     const from = clock.now();
     let waited = delay;
+    // A real signal is slow to make, and our own clock can do with a plain one.
+    const timer = clock === systemClock ? createPlainController() : undefined;
     try {
-      // A signal is slow to make, and our own clock can do without one.
-      const needsSignal = controller.sources.length > 0 || clock !== systemClock;
-      await controller.run(
-        () => clock.sleep(delay, needsSignal ? controller.signal : undefined),
-        Infinity,
-      );
+      await controller.run(() => clock.sleep(delay, (timer ?? controller).signal), Infinity);
     } catch (error) {
+      timer?.abort();
       waited = Math.min(delay, clock.now() - from);
       throw error;
     } finally {

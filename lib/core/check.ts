@@ -6,6 +6,8 @@ export type Rules = Readonly<Record<string, Rule>>;
 
 export const PREFIX = 'axios-retry-policy:';
 
+export const warn = (message: string): void => console.warn(`${PREFIX} ${message}`);
+
 export const isDuration = (value: unknown): value is number =>
   Number.isFinite(value) && (value as number) >= 0;
 

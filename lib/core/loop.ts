@@ -11,6 +11,7 @@ interface Ending {
   reason?: GiveUpReason;
   /** Whether the call was aborted between two attempts, so that no attempt made the outcome. */
   isBetweenAttempts?: boolean;
+  isForRepair?: boolean;
 }
 
 const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
@@ -38,6 +39,10 @@ export function finishCall(
 /** Repeats the operation until it succeeds or there is a reason to give up. */
 async function retry(call: Call, operation: Operation, outcome: Outcome): Promise<Ending> {
   const { controller } = call;
+  let isResponseClosed = false;
+  // A response whose stream is closed is of no use, but a shutdown still wants the real error.
+  const outcomeStands = () =>
+    !isResponseClosed || (outcome.rejected && controller.aborted?.reason === 'stopped');
   try {
     for (;;) {
       if (call.policy.retryIfResult) await judgeResult(call, outcome);
@@ -45,31 +50,36 @@ async function retry(call: Call, operation: Operation, outcome: Outcome): Promis
       if (!details.kind) return { outcome };
       call.recordFailure(outcome);
 
-      const delay = await decide(call, operation, outcome);
-      if (typeof delay === 'string') return { outcome, reason: delay };
+      const { reason, delay = 0, isForRepair } = await decide(call, operation, outcome);
+      if (reason) return { outcome, reason, isForRepair };
       // A budget counts the retry when it is announced, so nothing is awaited after the veto.
-      const veto = vetoOf(call, details, delay);
+      const veto = !isForRepair && vetoOf(call, details, delay);
       if (veto) return { outcome, reason: veto };
       call.announceRetry(details, delay);
 
-      const isResponseClosed = operation.discard?.();
-      await call.wait(delay);
+      isResponseClosed = !!operation.discard?.();
+      if (isForRepair) call.repairs += 1;
+      else await call.wait(delay);
       await operation.prepareRetry(call.context(details));
 
       const { state } = call;
       call.nextAttempt();
       const next = await operation.attempt();
-      if (next.details.kind === 'other' && controller.aborted && !isResponseClosed) {
+      if (next.details.kind === 'other' && controller.aborted && outcomeStands()) {
         // A refused retry never happened, and the real error says more than the refusal.
         operation.discard?.();
         call.state = state;
         return { outcome, reason: controller.aborted.reason };
       }
       outcome = next;
+      isResponseClosed = false;
     }
   } catch (thrown) {
-    operation.discard?.();
     const { aborted } = controller;
+    if (aborted?.reason === 'stopped' && thrown === aborted && outcomeStands()) {
+      return { outcome, reason: 'stopped' };
+    }
+    operation.discard?.();
     if (aborted && thrown === aborted) {
       const failure = abortedOutcome(aborted, operation.errorFor(aborted), outcome.details.config);
       return { outcome: failure, reason: aborted.reason, isBetweenAttempts: true };
@@ -82,13 +92,14 @@ async function retry(call: Call, operation: Operation, outcome: Outcome): Promis
 
 /** Tells the observers how the call ended, and lets a fallback answer in place of its error. */
 async function conclude(call: Call, operation: Operation, ending: Ending): Promise<Settled> {
-  const { outcome, reason, isBetweenAttempts } = ending;
+  const { outcome, reason, isBetweenAttempts, isForRepair } = ending;
   const { controller } = call;
   const shape = (result: Settled) => operation.shapeResult?.(result) ?? result;
   call.finish(outcome, reason);
 
   const isError = outcome.rejected || 'error' in outcome.details;
-  if (call.policy.fallback && reason && isError && !WITHOUT_FALLBACK.includes(reason)) {
+  const isOutage = reason && !WITHOUT_FALLBACK.includes(reason) && !isForRepair;
+  if (call.policy.fallback && isError && isOutage) {
     const answer = await race(
       operation.fallback(call.context(outcome.details, { reason })),
       controller.timeForFallback,

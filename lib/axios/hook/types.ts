@@ -1,4 +1,5 @@
 import type { AxiosResponse } from 'axios';
+import type { CancelSource } from '../../core/cancellation.js';
 import type { Settled } from '../../core/settled.js';
 import type { Interceptors } from '../interceptors/run.js';
 import type { RequestConfig } from '../types.js';
@@ -24,6 +25,8 @@ export interface Install {
   /** Runs one call. `undefined` leaves the request to axios. */
   runCall(config: RequestConfig, access: AxiosAccess): Promise<Settled> | undefined;
   uninstall(): void;
+  /** Fires at `handle.stop()`. */
+  stopSignal: CancelSource;
 }
 
 /** What is kept on an instance for as long as its `forEach` methods are wrapped. */

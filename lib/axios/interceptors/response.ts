@@ -4,6 +4,7 @@ import { abortedOutcome, type Outcome } from '../../core/operation.js';
 import { fulfilledWith, type Settled } from '../../core/settled.js';
 import { isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
+import { watchForResends } from '../other-libraries.js';
 import { discard } from '../response/discard.js';
 import { abortError } from '../response/errors.js';
 import { runInterceptor, runInterceptors, type Interceptor, type TimeLimit } from './run.js';
@@ -21,6 +22,7 @@ export async function runEarlierInterceptors(
   // An interceptor may edit the response in place.
   if (attempt.response) outcome.details.response = attempt.response = { ...attempt.response };
   const timeLimit = withinDeadline(attempt, (cut) => (outcome = cut));
+  const stopWatching = outcome.isRetryable ? watchForResends(config) : undefined;
 
   let result: Settled = outcome;
   for (const interceptor of interceptors) {
@@ -32,6 +34,8 @@ export async function runEarlierInterceptors(
       outcome = { ...fulfilledWith(response), details, isRetryable: false, hasResult: true };
     }
   }
+
+  stopWatching?.();
 
   const { rejected, value } = result;
   if (rejected && !outcome.details.kind) {

@@ -14,7 +14,9 @@ export async function runBeforeSend(attempt: Attempt, Headers?: HeadersClass): P
     const body: unknown = config.data;
     const made: unknown = await controller.run(() => beforeSend(config));
     // `(config) => config.headers.set(…)` returns the headers without meaning to.
-    adoptConfig(attempt, made === config.headers ? config : (made ?? config), 'beforeSend');
+    attempt.use(
+      adoptConfig(made === config.headers ? config : (made ?? config), config, 'beforeSend'),
+    );
     restoreHeadersClass(attempt.config, Headers);
 
     if (attempt.config.data !== body) {

@@ -1,6 +1,5 @@
 import { invalid } from '../../core/check.js';
 import { field, hasOwn, isObject, type Fields } from '../../core/values.js';
-import type { Attempt } from '../attempt.js';
 import type { RequestConfig } from '../types.js';
 import { copyValue, define, isPlain, prototypeOf } from './copy.js';
 import { copyHeaders } from './headers.js';
@@ -60,12 +59,12 @@ export function copyConfig(
 }
 
 /**
- * Makes what an interceptor or `beforeSend` returned the attempt's config. It may be frozen, or
- * inherit its options. As in axios, only what it inherits from `Object.prototype` is left out.
+ * A config of our own for what an interceptor or `beforeSend` made of `given`. That may be frozen,
+ * or inherit its options. As in axios, only what it inherits from `Object.prototype` is left out.
  */
-export function adoptConfig(attempt: Attempt, made: unknown, madeBy: string): void {
+export function adoptConfig(made: unknown, given: RequestConfig, madeBy: string): RequestConfig {
   if (!isObject(made)) throw invalid(`the result of ${madeBy}`, 'a config', made);
-  const usual = prototypeOf(attempt.config);
+  const usual = prototypeOf(given);
   let config = made as unknown as RequestConfig;
   if (prototypeOf(made) !== usual || !Object.isExtensible(made)) {
     config = assignOwn(Object.create(usual) as RequestConfig, made);
@@ -76,8 +75,7 @@ export function adoptConfig(attempt: Attempt, made: unknown, madeBy: string): vo
       }
     }
   }
-  config.retryState = attempt.call.state;
-  attempt.config = config;
+  return config;
 }
 
 /** Whether this is the `Object.prototype` of some realm. */

@@ -13,6 +13,7 @@ import { field, isObject } from '../../core/values.js';
 import { retryAfterHeader } from '../../http/retry-after.js';
 import { TRANSIENT_STATUSES, listsStatus } from '../../http/statuses.js';
 import type { Attempt } from '../attempt.js';
+import { canRepair } from '../repair.js';
 import { copyHeaders } from '../request/headers.js';
 import { takesKey } from '../request/idempotency.js';
 import { hasOwnSignalTimedOut } from '../request/signals.js';
@@ -59,11 +60,8 @@ function classifyAnswer(attempt: Attempt, { rejected, value }: Settled): Outcome
   const { response } = attempt;
   const status = response?.status;
   const isListedStatus = isListed(status, attempt);
-  const kind = rejected
-    ? kindOfError(attempt.error, status)
-    : isListedStatus
-      ? 'status'
-      : undefined;
+  const isFailure = isListedStatus || (status === 401 && policy.plugins.some(canRepair));
+  const kind = rejected ? kindOfError(attempt.error, status) : isFailure ? 'status' : undefined;
 
   const details: AttemptDetails = { config, response, kind };
   if (rejected) details.error = value;

@@ -1,0 +1,99 @@
+import { waitForAdmission } from '../core/admission.js';
+import type { Outcome } from '../core/operation.js';
+import { hasTimeLimit } from '../core/send.js';
+import { fulfilledWith, rejectedWith, type Settled } from '../core/settled.js';
+import { isThenable } from '../core/values.js';
+import type { Attempt } from './attempt.js';
+import { runRequestInterceptors } from './interceptors/request.js';
+import { runEarlierInterceptors } from './interceptors/response.js';
+import type { Interceptor } from './interceptors/run.js';
+import { runBeforeSend } from './request/before-send.js';
+import { streamsOfBody, watchBodyStream } from './request/body-streams.js';
+import { adoptConfig } from './request/copy-config.js';
+import { encode, type EncodedBody } from './request/encode.js';
+import { send } from './request/send.js';
+import { hasOwnSignalTimedOut, isRequestCanceled } from './request/signals.js';
+import { classify, endOf } from './response/classify.js';
+import { decode } from './response/decode.js';
+import { rejectCutBody } from './response/incomplete.js';
+import type { SharedState } from './shared-state.js';
+
+/**
+ * One attempt, from a fresh config to its outcome. Each step is awaited only if it returns a
+ * promise, because axios sends at once when no interceptor is async, and so must we.
+ */
+export async function runAttempt(
+  shared: SharedState,
+  attempt: Attempt,
+  interceptors: { request: Interceptor[]; earlier: Interceptor[] },
+): Promise<Outcome> {
+  const { call, access, signals } = shared;
+  const hasInterceptors = interceptors.request.length > 0;
+  let raw: Settled;
+
+  try {
+    // 1. Run the request interceptors.
+    const made = runRequestInterceptors(interceptors.request, attempt.config, call.controller);
+    const config = isThenable(made) ? await made : made;
+    attempt.use(adoptConfig(config, attempt.config, 'a request interceptor'));
+    const original = shared.afterRequestInterceptors(attempt.config);
+    // Given a cancelled request, axios sends nothing and throws its own error.
+    if (isRequestCanceled(attempt.config)) {
+      await access.dispatchAsNewRequest(attempt.config, attempt.config);
+    }
+
+    // 2. Encode the body.
+    prepareBody(shared, attempt, hasInterceptors ? undefined : original.encodedBody);
+    original.saveBody(attempt.config);
+
+    // 3. Wait until every plugin admits the attempt.
+    const mayBeStopped =
+      call.policy.plugins.length > 0 || hasTimeLimit(call) || call.state.attempt > 1;
+    const queued = mayBeStopped && waitForAdmission(call, { config: attempt.config });
+    if (queued) {
+      await queued;
+      // No interceptor would get to vet a header that is new, such as a token for another host.
+      const addNew = !shared.isOnce && !hasInterceptors;
+      original.applyNewDefaultsTo(attempt.config, { addNew });
+    }
+
+    // 4. Run `beforeSend`.
+    if (call.policy.beforeSend) await runBeforeSend(attempt, shared.Headers);
+    shared.idempotencyKey.rememberAsSent(attempt.config);
+
+    // 5. Send, and decode the response.
+    raw = await send(attempt, access).then(fulfilledWith, rejectedWith);
+    raw = rejectCutBody(raw, attempt.config);
+    if (raw.rejected) attempt.error = raw.value;
+    decode(attempt, raw);
+  } catch (error) {
+    attempt.error ??= error;
+    attempt.method ??= attempt.config.method;
+    raw = rejectedWith(error);
+  }
+
+  // 6. Classify the outcome, and give the plugins their permits back.
+  let outcome = classify(attempt, raw);
+  // A signal that was made for this attempt has been running since the attempt began.
+  const timedOutSince = hasOwnSignalTimedOut(attempt) ? call.state.elapsed : undefined;
+  call.attemptEnded(endOf(outcome), timedOutSince);
+
+  // 7. Run the response interceptors that see every attempt.
+  if (interceptors.earlier.length > 0) {
+    outcome = await runEarlierInterceptors(interceptors.earlier, attempt, outcome);
+  }
+  signals.dropAborted();
+  return outcome;
+}
+
+/** Adds the idempotency key, runs `transformRequest`, and takes charge of the body's streams. */
+function prepareBody(shared: SharedState, attempt: Attempt, known?: EncodedBody): void {
+  const { config } = attempt;
+  attempt.bodyStreams = streamsOfBody(config);
+  // The key is there for a transform to sign, and is put back if a transform replaces it.
+  shared.idempotencyKey.addTo(config);
+  encode(config, shared.Headers, known);
+  shared.idempotencyKey.addTo(config);
+  shared.usedStreams.addOrAbort(attempt);
+  watchBodyStream(attempt);
+}

@@ -1,0 +1,88 @@
+import { Call } from '../core/call.js';
+import type { CancelSource } from '../core/cancellation.js';
+import type { RetryStats } from '../core/types.js';
+import type { Fields } from '../core/values.js';
+import type { AxiosAccess } from './hook/types.js';
+import type { Interceptor } from './interceptors/run.js';
+import { includesCache, isResentByAnotherRetrier } from './other-libraries.js';
+import { policyForRequest, replaceRequestLayer, type RequestPolicy } from './policy.js';
+import { UsedStreams } from './request/body-streams.js';
+import { headersClassOf, readDefaultHeaders, type HeadersClass } from './request/headers.js';
+import { IdempotencyKey } from './request/idempotency.js';
+import { OriginalRequest } from './request/original.js';
+import { Signals } from './request/signals.js';
+import type { Instance, RequestConfig } from './types.js';
+
+/** What an install gives each of its calls. */
+export interface Setup {
+  instance: Instance;
+  policy: RequestPolicy;
+  stats: RetryStats;
+  /** Fires at `handle.stop()`. */
+  stopSignal: CancelSource;
+}
+
+/** What the attempts of one call share. */
+export class SharedState {
+  readonly call: Call<RequestPolicy>;
+  readonly isOnce: boolean;
+  readonly signals: Signals;
+  readonly idempotencyKey: IdempotencyKey;
+  /** The body streams that earlier attempts have used up. */
+  readonly usedStreams = new UsedStreams();
+  /** `AxiosHeaders`, from the instance's own copy of axios. */
+  readonly Headers: HeadersClass | undefined;
+  /** Taken before the request interceptors if they rerun, and otherwise after them. */
+  original: OriginalRequest | undefined = undefined;
+  private readonly isResend: boolean;
+  private readonly requestLayer: unknown;
+  private readonly defaultHeaders: Fields;
+
+  /** `later` are the response interceptors that were added after the install. */
+  constructor(
+    readonly setup: Setup,
+    readonly access: AxiosAccess,
+    config: RequestConfig,
+    later: Interceptor[],
+  ) {
+    const { instance, stats, stopSignal } = setup;
+    this.isResend = isResentByAnotherRetrier(config);
+    this.requestLayer = config.retry;
+    const policy = this.policyFor(config);
+    this.isOnce = (policy.interceptors ?? (includesCache(instance, later) && 'once')) === 'once';
+    this.Headers = headersClassOf(config);
+    this.defaultHeaders = readDefaultHeaders(instance, config.method);
+    this.call = new Call(policy, stats, { config }, stopSignal);
+    this.signals = new Signals(this.call.controller, config);
+    this.idempotencyKey = new IdempotencyKey(this.call);
+  }
+
+  /** Keeps a copy of the request, for every retry to be made from. */
+  keepOriginal(
+    config: RequestConfig,
+    { hasInterceptors }: { hasInterceptors: boolean },
+  ): OriginalRequest {
+    const { beforeRetry, body, beforeSend } = this.call.policy;
+    const mayBeEdited = hasInterceptors || !!(beforeRetry ?? body ?? beforeSend);
+    const { instance } = this.setup;
+    this.original = new OriginalRequest(instance, config, this.defaultHeaders, mayBeEdited);
+    return this.original;
+  }
+
+  /** Takes up what the request interceptors have set: `retry` and signals. Returns the original. */
+  afterRequestInterceptors(config: RequestConfig): OriginalRequest {
+    const { call, requestLayer } = this;
+    const isFirst = call.state.attempt === 1;
+    this.signals.addFrom(config, { isForWholeCall: this.isOnce && isFirst });
+    if (isFirst && (config.retry ?? requestLayer) !== requestLayer) {
+      call.policy = replaceRequestLayer(call.policy, this.policyFor(config));
+    }
+    return this.original ?? this.keepOriginal(config, { hasInterceptors: false });
+  }
+
+  private policyFor({ retry }: RequestConfig): RequestPolicy {
+    const { instance, policy: installed } = this.setup;
+    const policy = policyForRequest(installed, instance.defaults.retry, retry);
+    return this.isResend ? { ...policy, retries: 0 } : policy;
+  }
+}
