@@ -1,5 +1,5 @@
 import axios from 'axios';
-import { installRetry } from '../../lib/index.js';
+import { exponential, fixed, installRetry, linear } from '../../lib/index.js';
 import { failure, install, mocked } from '../support/helpers.js';
 
 describe('layers', () => {
@@ -64,7 +64,13 @@ describe('bad input', () => {
   test.each([
     [{ retries: -1 }, /retries must be a whole number.*got -1/],
     [{ retries: '3' }, /retries must be .*got "3"/],
-    [{ retires: 3 }, /retires must be left out \(options: retries.*got 3/],
+    [{ retires: 3 }, /retires must be left out \(use retries\); got 3/],
+    [{ retryDelay: 3 }, /retryDelay must be left out \(use wait\)/],
+    [{ retryCondition: 3 }, /\(use retryIf\)/],
+    [{ statusCodesToRetry: [] }, /\(use statusForcelist\)/],
+    [{ status_forcelist: [] }, /\(use statusForcelist\)/],
+    [{ plugin: [] }, /\(use plugins\)/],
+    [{ colour: 3 }, /colour must be left out \(options: retries/],
     [{ constructor: 3 }, /constructor must be left out/],
     [{ statusForcelist: [503, '6xx'] }, /statusForcelist .*got \[503, "6xx"\]/],
     [{ allowedMethods: 'GET' }, /allowedMethods/],
@@ -72,7 +78,8 @@ describe('bad input', () => {
     [{ errorKinds: ['canceled'] }, /errorKinds/],
     [{ wait: [] }, /wait/],
     [{ wait: Infinity }, /wait/],
-    [{ deadline: 0 }, /deadline/],
+    [{ deadline: 0 }, /deadline .*Infinity for no limit/],
+    [{ deadline: false }, /deadline .*Infinity for no limit/],
     [{ maxRetryAfter: NaN }, /maxRetryAfter .*got NaN/],
     [{ interceptors: 'twice' }, /interceptors/],
     [{ idempotencyKey: { header: 'a b' } }, /idempotencyKey/],
@@ -105,6 +112,21 @@ describe('bad input', () => {
     install(api, { wait: () => delay });
     const error = await failure(api.get('/'));
     expect([error.name, error.cause.response.status]).toEqual(['TypeError', 503]);
+  });
+
+  test.each([
+    [exponential, /exponential\(\), not exponential/],
+    [linear, /linear\(\), not linear/],
+    [fixed, /fixed\(\), not fixed/],
+    [(count) => count * 1000, /a context, not a count/],
+  ])('the error for the wait %p says what to write', async (wait, message) => {
+    const { api } = mocked([503]);
+    install(api, { wait });
+    const error = await failure(api.get('/'));
+    expect([error.message, error.cause.response.status]).toEqual([
+      expect.stringMatching(message),
+      503,
+    ]);
   });
 });
 

@@ -1,6 +1,7 @@
 // Readers turn a value as a person typed it into the value that an option takes. What a reader
 // does not recognise it passes on unchanged, for the option's own rule to refuse by name.
 import { PREFIX, check, describe, invalid, type Rule } from '../core/check.js';
+import { fold, suggest } from '../core/suggest.js';
 import { isRecord, isThenable, type Fields } from '../core/values.js';
 import { DECIMAL } from '../http/duration.js';
 
@@ -26,9 +27,6 @@ export const tidy = (text: string): string =>
     .trim()
     .replace(/^,+|,+$/g, '')
     .trim();
-
-/** Makes `maxRetryAfter`, `max_retry_after` and `MAX-RETRY-AFTER` the same. */
-const fold = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
 
 /** The one of `names` that `name` spells. */
 export const findName = <Name extends string>(
@@ -108,8 +106,11 @@ export function readFields(
   for (const [key, value] of Object.entries(data)) {
     const name = findName(key, names);
     const place = pathOf(printable(key));
-    if (!name)
-      throw new TypeError(`${PREFIX} ${place} is not an option; expected ${names.join(', ')}`);
+    if (!name) {
+      const meant = suggest(key, names);
+      const advice = meant ? `use ${meant}` : `expected ${names.join(', ')}`;
+      throw new TypeError(`${PREFIX} ${place} is not an option; ${advice}`);
+    }
     if (isUnset(value)) continue;
     if (name in fields)
       throw new TypeError(`${PREFIX} ${place} sets ${describe(name)} a second time`);

@@ -1,3 +1,4 @@
+import { suggest } from './suggest.js';
 import { hasMethod, isFunction, isObject, isRecord } from './values.js';
 
 /** A test for a value, and the words that complete "must be …". */
@@ -20,7 +21,7 @@ export const LIMIT: Rule = [
 ];
 export const TIME_LIMIT: Rule = [
   (value) => typeof value === 'number' && value > 0,
-  'a number of ms above 0',
+  'a number of ms above 0, or Infinity for no limit',
 ];
 export const COUNT: Rule = [
   (value) => isCount(value) || value === Infinity,
@@ -55,7 +56,11 @@ export function checkOptions(name: string, options: unknown, rules: Rules): void
   const known = Object.keys(rules);
   for (const [key, value] of Object.entries(options)) {
     const rule = known.includes(key) && rules[key];
-    if (!rule) throw invalid(`${name}.${key}`, `left out (options: ${known.join(', ')})`, value);
+    if (!rule) {
+      const meant = suggest(key, known);
+      const advice = meant ? `use ${meant}` : `options: ${known.join(', ')}`;
+      throw invalid(`${name}.${key}`, `left out (${advice})`, value);
+    }
     if (value !== undefined) check(`${name}.${key}`, value, rule);
   }
 }

@@ -1,5 +1,6 @@
-import { DURATION, LIMIT, check, checkOptions, isDuration, type Rule } from './check.js';
+import { DURATION, LIMIT, PREFIX, check, checkOptions, isDuration, type Rule } from './check.js';
 import type { BaseContext } from './types.js';
+import { field, hasMethod } from './values.js';
 
 /**
  * How a wait `w` is spread: `'full'` over 0 to w, `'equal'` over w/2 to w, `'decorrelated'` over
@@ -41,6 +42,13 @@ const JITTER: Rule = [
 ];
 const GROWTH_RULES = { initial: DURATION, max: LIMIT, jitter: JITTER };
 
+/** `wait: exponential` hands the function a retry's context in place of its arguments. */
+function checkCalled(name: string, argument: unknown): void {
+  if (!hasMethod(argument, 'random')) return;
+  const error = new TypeError(`${PREFIX} wait must be ${name}(), not ${name}: call the function`);
+  throw Object.assign(error, { cause: field(argument, 'error') });
+}
+
 /** Caps and jitters `curve`, which gives the wait before retry `n`. */
 function backoff(curve: (n: number) => number, max: number, jitter: Jitter): Backoff {
   // A curve overflows to Infinity, or to NaN when it starts at 0.
@@ -65,6 +73,7 @@ export function exponential(
     factor?: number;
   } = {},
 ): Backoff {
+  checkCalled('exponential', options);
   checkOptions('exponential', options, {
     ...GROWTH_RULES,
     factor: [(value) => isDuration(value) && value >= 1, 'a finite number, 1 or more'],
@@ -81,6 +90,7 @@ export function linear(
     step?: number;
   } = {},
 ): Backoff {
+  checkCalled('linear', options);
   checkOptions('linear', options, { ...GROWTH_RULES, step: DURATION });
   const { initial, max } = firstWaitAndCap(options);
   const { step = initial, jitter = 'none' } = options;
@@ -89,6 +99,7 @@ export function linear(
 
 /** Waits `initial` ms × 1, 1, 2, 3, 5 and so on. By default `initial` is 300. */
 export function fibonacci(options: GrowthOptions = {}): Backoff {
+  checkCalled('fibonacci', options);
   checkOptions('fibonacci', options, GROWTH_RULES);
   const { initial, max } = firstWaitAndCap(options);
   const { jitter = 'none' } = options;
@@ -104,6 +115,7 @@ export function fibonacci(options: GrowthOptions = {}): Backoff {
 
 /** Waits `ms` before every retry. `jitter` defaults to `'none'`. */
 export function fixed(ms: number, options: Pick<GrowthOptions, 'jitter'> = {}): Backoff {
+  checkCalled('fixed', ms);
   check('fixed.delay', ms, DURATION);
   checkOptions('fixed', options, { jitter: JITTER });
   return backoff(() => ms, ms * DECORRELATED_GROWTH, options.jitter ?? 'none');
@@ -111,6 +123,7 @@ export function fixed(ms: number, options: Pick<GrowthOptions, 'jitter'> = {}): 
 
 /** Waits a random time from `min` to `max` ms. */
 export function uniform(min: number, max: number): Backoff {
+  checkCalled('uniform', min);
   check('uniform.min', min, DURATION);
   check('uniform.max', max, [
     (value) => isDuration(value) && value >= min,
