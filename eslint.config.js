@@ -42,4 +42,6 @@ export default defineConfig(
     ANY_PACKAGE,
     '^(\\.\\./)+(?!\\.\\./|queue/|shared/|labels/|axios/types|core/(abort-controller|check|clock|observe|plugin|types|values)\\.js)',
   ),
+  // It uses the engine's internal hook, and so more of the engine than other plugins may.
+  layer('plugins/token-refresh', ANY_PACKAGE, '^\\.\\./\\.\\./(?!axios/|core/|labels/)'),
 );

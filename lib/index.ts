@@ -9,7 +9,9 @@ export { logRetries } from './plugins/log-retries.js';
 export { rateLimit } from './plugins/limits/rate-limit.js';
 export { retryBudget } from './plugins/retry-budget.js';
 export { sharedCooldown } from './plugins/limits/shared-cooldown.js';
-export { batchPolicy, interactivePolicy, servicePolicy } from './presets.js';
+export { tokenRefresh } from './plugins/token-refresh/index.js';
+export { waitForOnline } from './plugins/wait-for-online.js';
+export { batchPolicy, browserPolicy, interactivePolicy, servicePolicy } from './presets.js';
 export { retryCall, retryable } from './retry-call.js';
 
 export type {

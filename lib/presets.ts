@@ -1,12 +1,27 @@
-import type { RetryPolicy } from './axios/types.js';
+import type { RetryPlugin, RetryPolicy } from './axios/types.js';
 import { exponential } from './core/waits.js';
 import { definePolicy, type Preset } from './define-policy.js';
 import { rateLimitHeaders } from './http/rate-limit-headers.js';
 import { circuitBreaker } from './plugins/breaker/circuit-breaker.js';
 import { retryBudget } from './plugins/retry-budget.js';
 import { sharedCooldown } from './plugins/limits/shared-cooldown.js';
+import { waitForOnline } from './plugins/wait-for-online.js';
 
-/** For calls that a person waits on: 2 retries, a 10 s deadline, and `interceptors: 'once'`. */
+/** A veto and not a `stopIf`, which a user's own `stopIf` would replace. */
+const noLateRetry: RetryPlugin = {
+  veto: ({ elapsed, delay }) => (elapsed + delay > 10_000 ? 'stopped' : undefined),
+};
+
+/**
+ * For a browser app: 2 retries, `interceptors: 'once'` and `waitForOnline()`. It begins no wait that
+ * would end more than 10 s into the call, but it never cuts an upload or a slow answer.
+ */
+export function browserPolicy(overrides?: RetryPolicy): Preset {
+  const plugins = [noLateRetry, waitForOnline()];
+  return definePolicy({ retries: 2, interceptors: 'once', plugins }, overrides);
+}
+
+/** For calls that must end within 10 s: 2 retries, that deadline, and `interceptors: 'once'`. */
 export function interactivePolicy(overrides?: RetryPolicy): Preset {
   return definePolicy({ retries: 2, deadline: 10_000, interceptors: 'once' }, overrides);
 }

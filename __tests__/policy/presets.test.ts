@@ -1,6 +1,6 @@
 import * as library from '../../lib/index.js';
 import { virtualClock } from '../../lib/testing/index.js';
-import { failure, mocked, times } from '../support/helpers.js';
+import { addSpinner, failure, mocked, times } from '../support/helpers.js';
 
 const { batchPolicy, definePolicy, installRetry, interactivePolicy, servicePolicy } = library;
 
@@ -23,6 +23,35 @@ test('interactivePolicy takes overrides', () => {
   });
 });
 
+describe('browserPolicy', () => {
+  test('retries twice, and runs interceptors once', async () => {
+    const { api, sent } = mocked([503]);
+    const spinner = addSpinner(api);
+    installRetry(api, library.browserPolicy({ clock: virtualClock() }));
+    await failure(api.get('/'));
+    expect([sent.length, spinner]).toEqual([3, { started: 1, stopped: 1 }]);
+  });
+
+  test('lets a slow answer arrive', async () => {
+    const clock = virtualClock();
+    const { api } = mocked([() => (clock.advance(60_000), [200])]);
+    installRetry(api, library.browserPolicy({ clock }));
+    expect((await api.post('/upload')).status).toBe(200);
+  });
+
+  test.each([
+    [{ wait: 5000 }, [5000, 5000]],
+    [{ wait: 6000 }, [6000]],
+    [{ wait: 6000, stopIf: () => false }, [6000]],
+    [{ wait: 1000, stopIf: ({ attempt }) => attempt > 1 }, [1000]],
+  ])('with %o begins no wait that ends after 10 s', async (overrides, sleeps) => {
+    const clock = virtualClock();
+    const { api } = mocked([503]);
+    installRetry(api, library.browserPolicy({ clock, ...overrides }));
+    expect([(await failure(api.get('/'))).response.status, clock.sleeps]).toEqual([503, sleeps]);
+  });
+});
+
 test('each servicePolicy has a breaker of its own', async () => {
   const clock = virtualClock();
   const [down, other] = [mocked([503]), mocked([200])];
@@ -42,9 +71,9 @@ test('batchPolicy waits out a long rate limit, then backs off to a minute', asyn
 
 test('the main entry exports only what is meant to last', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'adaptiveRateLimit batchPolicy circuitBreaker concurrencyLimit definePolicy exponential fibonacci fixed ' +
+    'adaptiveRateLimit batchPolicy browserPolicy circuitBreaker concurrencyLimit definePolicy exponential fibonacci fixed ' +
       'installRetry interactivePolicy linear logRetries rateLimit rateLimitHeaders retryBudget ' +
-      'retryCall retryable servicePolicy sharedCooldown uniform',
+      'retryCall retryable servicePolicy sharedCooldown tokenRefresh uniform waitForOnline',
   );
 });
 

@@ -1,11 +1,10 @@
-import axios, { type AxiosResponse } from 'axios';
 import { field, type Fields } from '../core/values.js';
 import { listsMethod } from '../http/methods.js';
 import { isUnsentError } from '../http/transport-errors.js';
 import type { Attempt } from './attempt.js';
 import { takesKey } from './request/idempotency.js';
 import { awaitsSocket, nodeRequestOf } from './response/failures.js';
-import { fetchResponseTo } from './response/fetch-response.js';
+import { redirectedTo } from './response/redirects.js';
 import type { RequestConfig } from './types.js';
 
 /** Whether sending the request again cannot make the server act on it twice. */
@@ -18,7 +17,7 @@ export function isSafeToRepeat(attempt: Attempt, isRepaired: boolean): boolean {
     takesKey(method, policy) ||
     (!!policy.retryUnsent && (!wasSent || neverLeft(attempt))) ||
     // The server that redirected may have acted first.
-    (wasRefused && !wasRedirected(response, config))
+    (wasRefused && redirectedTo(response, config) === undefined)
   );
 }
 
@@ -53,16 +52,4 @@ function isFirstRequest(error: unknown, config: RequestConfig): boolean {
     request.redirect === 'manual' ||
     request.redirect === 'error'
   );
-}
-
-/** Whether the response is known to come from after a redirect. */
-function wasRedirected(response: AxiosResponse, config: RequestConfig): boolean {
-  const request = Object(response.request) as Fields;
-  const { readyState, responseURL } = request as Partial<XMLHttpRequest>;
-  if (readyState && responseURL) {
-    // An XHR gives only the URL at which it ended, without the fragment.
-    const base = typeof document === 'undefined' ? responseURL : document.baseURI;
-    return new URL(axios.getUri(config), base).href.split('#')[0] !== responseURL;
-  }
-  return !!(field(request._redirectable, '_redirectCount') ?? fetchResponseTo(request)?.redirected);
 }

@@ -10,6 +10,7 @@ import { logRetries } from '../plugins/log-retries.js';
 import { rateLimit } from '../plugins/limits/rate-limit.js';
 import { retryBudget } from '../plugins/retry-budget.js';
 import { sharedCooldown } from '../plugins/limits/shared-cooldown.js';
+import { waitForOnline } from '../plugins/wait-for-online.js';
 import { period, timeLimit } from './durations.js';
 import { build, fromDescription, type Factories } from './factories.js';
 import {
@@ -77,6 +78,7 @@ const PLUGINS: Factories = {
   adaptiveRateLimit: { create: adaptiveRateLimit, options: { ...PACING, minPerSecond: number } },
   concurrencyLimit: { create: concurrencyLimit, options: { ...QUEUE, max: number } },
   sharedCooldown: { create: sharedCooldown, options: QUEUE },
+  waitForOnline: { create: waitForOnline, options: { maxWait: timeLimit } },
   logRetries: { create: () => logRetries(), options: {} },
 };
 

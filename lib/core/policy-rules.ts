@@ -25,7 +25,9 @@ const oneOf =
     choices.includes(value);
 
 const isBoolean = oneOf(true, false);
-const isToken: Test = (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(value);
+/** Whether a value can be the name of a method or of a header. */
+export const isToken: Test = (value) =>
+  typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(value);
 const isWaitStep: Test = (value) => isDuration(value) || isFunction(value);
 const isStatus: Test = (value) =>
   typeof value === 'number' ? /^[1-9]\d\d$/.test(String(value)) : oneOf('4xx', '5xx')(value);

@@ -17,6 +17,7 @@ export const PROTECTIONS = [
   'concurrencyLimit',
   'sharedCooldown',
   'distributedRateLimit',
+  'waitForOnline',
 ] as const;
 export type ProtectionName = (typeof PROTECTIONS)[number];
 

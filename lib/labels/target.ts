@@ -33,7 +33,9 @@ export function originOf(config: RequestConfig | undefined): string {
   let origin = parsedOrigins.get(written);
   if (origin === undefined) {
     if (parsedOrigins.size >= MOST_CACHED) parsedOrigins.clear();
-    parsedOrigins.set(written, (origin = targetOf(config).origin));
+    // React Native's `URL` may be unable to tell the origin.
+    origin = targetOf(config).origin || written.toLowerCase();
+    parsedOrigins.set(written, origin);
   }
   return origin;
 }

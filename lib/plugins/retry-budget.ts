@@ -58,6 +58,8 @@ export function retryBudget(options: BudgetOptions = {}): RetryPlugin {
   });
   const { ratio = 0.1, reserve = 100, window = 10_000 } = options;
   const budgets = new Keyed((clock) => new Budget(clock, window));
+  /** Where `veto` has found room for a call's retry. The resend after a token refresh needs none. */
+  const approvedBy = new WeakMap<PluginCall, Budget>();
   const pendingIn = new WeakMap<PluginCall, Budget>();
 
   /** Stops counting the call's retry as pending, and returns the budget that it was pending in. */
@@ -79,14 +81,17 @@ export function retryBudget(options: BudgetOptions = {}): RetryPlugin {
       // The last retry is still pending here if a request interceptor stopped it.
       endPending(call);
       if (isFree(context, call)) return undefined;
-      const { calls, retries, pendingRetries } = budgets.get(keyOf(options, context), call.clock);
+      const budget = budgets.get(keyOf(options, context), call.clock);
+      const { calls, retries, pendingRetries } = budget;
       const now = call.clock.now();
       const fits = retries.at(now) + pendingRetries + 1 <= reserve + ratio * calls.at(now);
+      if (fits) approvedBy.set(call, budget);
       return fits ? undefined : 'budget-exhausted';
     },
-    onRetry(context, call) {
-      if (isFree(context, call)) return;
-      const budget = budgets.get(keyOf(options, context), call.clock);
+    onRetry(_, call) {
+      const budget = approvedBy.get(call);
+      if (!budget) return;
+      approvedBy.delete(call);
       budget.pendingRetries += 1;
       pendingIn.set(call, budget);
     },

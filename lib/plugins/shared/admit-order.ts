@@ -1,6 +1,8 @@
 // The `admitOrder` of the built-in plugins. The breaker is first, so that it refuses before any
 // queue. The rest matters only where a user's plugin comes between two limits: a pause comes before
 // a slot, and pacing is last, so that no later wait bunches up what has been paced.
+// An attempt that waits for the network holds nothing that others need.
+export const BEFORE_ALL = -3;
 export const REFUSING = -2;
 export const PAUSING = -1;
 export const PACING = 3;

@@ -1,0 +1,22 @@
+import axios, { type AxiosResponse } from 'axios';
+import { field, type Fields } from '../../core/values.js';
+import type { RequestConfig } from '../types.js';
+import { fetchResponseTo } from './fetch-response.js';
+
+/** The URL that answered, if the response is known to come from after a redirect. */
+export function redirectedTo(response: AxiosResponse, config: RequestConfig): string | undefined {
+  const request = Object(response.request) as Fields;
+  const { readyState, responseURL } = request as Partial<XMLHttpRequest>;
+  if (readyState && responseURL) {
+    // An XHR gives only the URL at which it ended, without the fragment.
+    const base = typeof document === 'undefined' ? responseURL : document.baseURI;
+    const asked = new URL(axios.getUri(config), base).href.split('#')[0];
+    return asked === responseURL ? undefined : responseURL;
+  }
+  // follow-redirects counts the redirects.
+  if (field(request._redirectable, '_redirectCount')) {
+    return String(field(request.res, 'responseUrl'));
+  }
+  const fetched = fetchResponseTo(request);
+  return fetched?.redirected ? fetched.url : undefined;
+}
