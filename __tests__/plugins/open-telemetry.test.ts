@@ -170,3 +170,29 @@ test('the span ends even if a metric cannot be recorded', async () => {
   await retryCall(() => 1, { plugins: [openTelemetry({ ...providers, meterProvider })] });
   expect(endedSpans()).toEqual([{ 'retry.attempts': 1, 'retry.outcome': 'success' }]);
 });
+
+test('retries, waits and failed calls say what went wrong, and other calls do not', async () => {
+  const { api, points } = setUp([429, 503, 200, 404]);
+  await api.get('/');
+  await failure(api.get('/'));
+  await failure(api.get('/', { signal: AbortSignal.abort() }));
+  const typesOf = async (name) =>
+    (await points(name)).map(({ attributes }) => attributes['error.type']);
+  expect(await typesOf('retry.retries')).toEqual(['429', '503']);
+  expect(await typesOf('retry.wait')).toEqual(['429', '503']);
+  expect(await typesOf('retry.calls')).toEqual([undefined, '404', undefined]);
+});
+
+test('metrics name 50 error codes at most, and every status; spans name all', async () => {
+  const { api, newPlugin, endedSpans, points } = setUp([404]);
+  const policy = { retries: 0, plugins: [newPlugin()] };
+  await times(80, (id) => retryCall(throwing({ code: `E_ORDER_${id}` }), policy));
+  await failure(api.get('/'));
+  const counts = (await points('retry.calls')).map((one) => [
+    one.attributes['error.type'],
+    one.value,
+  ]);
+  expect(counts).toHaveLength(52);
+  expect(Object.fromEntries(counts)).toMatchObject({ E_ORDER_0: 1, _OTHER: 30, 404: 1 });
+  expect(new Set(endedSpans().map((span) => span['error.type'])).size).toBe(81);
+});

@@ -49,6 +49,7 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
     try {
       // A request interceptor may have changed the method or the server since the span began.
       const request = requestAttributes(context);
+      const type = outcome === 'success' || outcome === 'canceled' ? undefined : errorType(context);
       if (traced) {
         const { span, attemptsSent } = traced;
         span.setAttributes({
@@ -56,13 +57,17 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
           'retry.attempts': attemptsSent,
           'retry.outcome': outcome,
         });
-        if (outcome !== 'success' && outcome !== 'canceled') {
-          span.setAttribute('error.type', errorType(context));
+        if (type) {
+          span.setAttribute('error.type', type);
           span.setStatus({ code: SpanStatusCode.ERROR, message: outcome });
         }
       }
-      const { calls, labelsOf } = currentMetrics();
-      calls.add(1, { ...labelsOf(request), 'retry.outcome': outcome });
+      const { calls, labelsOf, errorLabel } = currentMetrics();
+      calls.add(1, {
+        ...labelsOf(request),
+        'retry.outcome': outcome,
+        ...(type && errorLabel(type)),
+      });
     } finally {
       traced?.span.end();
     }
@@ -86,14 +91,19 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
       attempts.add(1, labelsOf(requestAttributes(context)));
     },
     onRetry(context, call) {
+      const type = errorType(context);
       tracedCalls.get(call)?.span.addEvent('retry', {
         'retry.attempt': context.attempt,
         'retry.kind': context.kind,
         'retry.delay_ms': context.delay,
-        'error.type': errorType(context),
+        'error.type': type,
       });
-      const { retries, wait, labelsOf } = currentMetrics();
-      const labels = { ...labelsOf(requestAttributes(context)), 'retry.kind': context.kind };
+      const { retries, wait, labelsOf, errorLabel } = currentMetrics();
+      const labels = {
+        ...labelsOf(requestAttributes(context)),
+        'retry.kind': context.kind,
+        ...errorLabel(type),
+      };
       retries.add(1, labels);
       wait.record(context.delay / 1000, labels);
     },

@@ -6,12 +6,25 @@ export const SCOPE = 'axios-retry-policy';
 const WAIT_BUCKETS_IN_SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120];
 /** Each address makes series that are kept for good, and a webhook sender meets countless hosts. */
 const MAX_ADDRESSES = 100;
+/** An error's code is any word that its author chose, and may hold an id. */
+const MAX_ERROR_NAMES = 50;
+const STATUS = /^[1-5]\d\d$/;
+
+/** Returns a function that passes the first `most` different values on, and no later ones. */
+function boundedTo(most: number): (value: string) => string {
+  const known = new Set<string>();
+  return (value) => {
+    if (known.size < most) known.add(value);
+    return known.has(value) ? value : OTHER;
+  };
+}
 
 function createMetrics(provider: MeterProvider) {
   const meter = provider.getMeter(SCOPE);
   const counter = (name: string, description: string, unit: string) =>
     meter.createCounter(name, { description, unit });
-  const addresses = new Set<string>();
+  const boundAddress = boundedTo(MAX_ADDRESSES);
+  const boundErrorName = boundedTo(MAX_ERROR_NAMES);
 
   return {
     calls: counter('retry.calls', 'Calls that ended', '{call}'),
@@ -26,12 +39,16 @@ function createMetrics(provider: MeterProvider) {
     /** The labels that every metric has. The number of their values is bounded. */
     labelsOf: (request: RequestAttributes): Attributes => {
       const { 'http.request.method': method, 'server.address': address } = request;
-      if (address && addresses.size < MAX_ADDRESSES) addresses.add(address);
       return {
         ...(method && { 'http.request.method': method }),
-        ...(address && { 'server.address': addresses.has(address) ? address : OTHER }),
+        ...(address && { 'server.address': boundAddress(address) }),
       };
     },
+
+    /** The label of a failure. Other names never crowd a status out. */
+    errorLabel: (type: string): Attributes => ({
+      'error.type': STATUS.test(type) ? type : boundErrorName(type),
+    }),
   };
 }
 
