@@ -269,3 +269,48 @@ test('a circuit that has long been unused reads as closed', async () => {
   clock.advance(305_000);
   expect([breaker.state(BASE_URL), breaker.states().size]).toEqual(['closed', 0]);
 });
+
+describe('with retries', () => {
+  const RETRIES = { retries: 3, wait: 0 };
+
+  test('one broken route in four leaves it closed', async () => {
+    const byRoute = ({ params }) => [params.id % 4 ? 200 : 500];
+    const { send, sent, changes } = setUp([byRoute], {}, RETRIES);
+    for (let id = 1; id <= 40; id++) await send({ params: { id } });
+    expect([sent.length, changes]).toEqual([70, []]);
+  });
+
+  test('a dead server opens it after minimumAttempts, retries included', async () => {
+    const { send, sent } = setUp([503], {}, RETRIES);
+    for (let i = 0; i < 10; i++) await send();
+    expect(sent).toHaveLength(20);
+  });
+
+  test('a flaky server whose retries succeed leaves it closed', async () => {
+    // Two first attempts in three fail.
+    const replies = Array(20).fill([200, 503, 200, 503, 200]).flat();
+    const { send, sent, changes } = setUp(replies, {}, RETRIES);
+    for (let i = 0; i < 60; i++) await send();
+    expect([sent.length, changes]).toEqual([100, []]);
+  });
+
+  test('a window with nothing but failed retries opens it', async () => {
+    const policy = { retries: 10, wait: [2000, 0] };
+    const { send, sent } = setUp([503], { minimumAttempts: 3, window: 1000 }, policy);
+    await send();
+    expect(sent).toHaveLength(4);
+  });
+});
+
+test.each([undefined, 'secret', () => 'secret'])(
+  'a refusal names the origin, and not the key %s',
+  async (key) => {
+    const { api, send, clock } = setUp([503, never], { consecutiveFailures: 1, key });
+    const message = `Request not sent: the circuit breaker is open for ${BASE_URL}`;
+    await send();
+    expect((await failure(api.get('/secret?secret'))).message).toBe(message);
+    clock.advance(5000);
+    send();
+    expect((await failure(api.get('/'))).message).toBe(message);
+  },
+);

@@ -8,9 +8,9 @@ import { Keyed } from '../shared/keyed.js';
 import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from '../shared/options.js';
 
 interface BreakerOptions extends KeyOption {
-  /** The share of attempts in the window that must fail to open the circuit. Default: 0.5. */
+  /** The share of attempts that must fail to open it, leaving out failed retries. Default: 0.5. */
   failureRatio?: number;
-  /** The fewest attempts in the window for `failureRatio` to count. Default: 20. */
+  /** The fewest attempts in the window, retries included, for `failureRatio` to count. Default: 20. */
   minimumAttempts?: number;
   /** How far back attempts count, in ms. Default: 10,000. */
   window?: number;
@@ -37,7 +37,7 @@ export interface CircuitBreaker extends RetryPlugin {
 /**
  * Stops sending to a server that keeps failing, and refuses with `ERR_CIRCUIT_OPEN` until a probe
  * succeeds. Defaults: opens when half of at least 20 attempts in 10,000 ms fail, for 5,000 ms,
- * per origin. A 429 counts neither as a failure nor as a success.
+ * per origin. Neither a 429 nor a failed retry counts in that half.
  */
 export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
   checkOptions('circuitBreaker', options, {
@@ -74,7 +74,7 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
     protection: 'circuitBreaker',
     admitOrder: REFUSING,
     admit(context, call) {
-      const answer = circuits.get(keyOf(options, context), call.clock).admit(context.elapsed);
+      const answer = circuits.get(keyOf(options, context), call.clock).admit(context);
       if ('onSent' in answer) permits.set(call, answer);
       return answer;
     },

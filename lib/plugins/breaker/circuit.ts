@@ -1,6 +1,8 @@
+import type { PluginContext } from '../../axios/types.js';
 import type { AttemptEnd, Permit, Refusal } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import { isTooManyRequests } from '../../core/values.js';
+import { originOf } from '../../labels/target.js';
 import { isAnswer } from '../shared/answer.js';
 import { circuitOpen } from '../shared/refusals.js';
 import { UnansweredTime } from './unanswered-time.js';
@@ -25,6 +27,7 @@ export interface CircuitPermit extends Permit {
 
 /** An attempt that the circuit has let through. */
 interface Admitted {
+  isRetry: boolean;
   /** The phase in which its result counts. */
   phase: Phase;
   /** When it was admitted or, if it was then held back, when it left the last queue. */
@@ -35,7 +38,9 @@ interface Admitted {
 interface Closed {
   state: 'closed';
   attempts: WindowCount;
-  failures: WindowCount;
+  successes: WindowCount;
+  /** Failed retries are left out, or one broken route would outweigh several healthy ones. */
+  firstFailures: WindowCount;
   streak: number;
 }
 
@@ -74,14 +79,13 @@ export class Circuit {
     return this.phase.state === 'open' && this.clock.now() + ms < this.phase.until;
   }
 
-  /** `elapsed` is how long ago the attempt's call began, in ms. */
-  admit(elapsed: number): CircuitPermit | Refusal {
+  admit({ attempt: number, elapsed, config }: PluginContext): CircuitPermit | Refusal {
     const now = (this.lastUse = this.clock.now());
     const phase = this.current();
-    if (phase.state === 'open') return circuitOpen(phase.until - now);
-    const attempt: Admitted = { phase, since: now, progress: 'admitted' };
+    if (phase.state === 'open') return circuitOpen(originOf(config), phase.until - now);
+    const attempt: Admitted = { isRetry: number > 1, phase, since: now, progress: 'admitted' };
     if (phase.state === 'half-open') {
-      if (!this.makeRoomForProbe(phase, now)) return circuitOpen();
+      if (!this.makeRoomForProbe(phase, now)) return circuitOpen(originOf(config));
       phase.probes.add(attempt);
     }
     this.permitsOut += 1;
@@ -156,21 +160,23 @@ export class Circuit {
     const isHanging = end.kind === 'timeout' && unanswered.at(now) >= (now - callStart) / 2;
     const failed = isHanging || hasFailed(end);
     if (failed === undefined) return;
-    if (phase.state === 'closed') this.count(phase, failed, now);
+    if (phase.state === 'closed') this.count(phase, attempt, failed, now);
     else if (failed) this.open();
     else if (phase.state === 'half-open' && ++phase.passed >= this.settings.probes) this.close();
   }
 
-  private count(phase: Closed, failed: boolean, now: number): void {
+  private count(phase: Closed, { isRetry }: Admitted, failed: boolean, now: number): void {
     const { settings } = this;
     phase.attempts.add(now);
     phase.streak = failed ? phase.streak + 1 : 0;
-    if (!failed) return;
-    phase.failures.add(now);
-    const attempts = phase.attempts.at(now);
+    if (!failed) return phase.successes.add(now);
+    if (!isRetry) phase.firstFailures.add(now);
+    const failures = phase.firstFailures.at(now);
+    const successes = phase.successes.at(now);
+    // A window may hold nothing but failed retries.
+    const ratio = successes === 0 ? 1 : failures / (failures + successes);
     const isOverRatio =
-      attempts >= settings.minimumAttempts &&
-      phase.failures.at(now) / attempts >= settings.failureRatio;
+      phase.attempts.at(now) >= settings.minimumAttempts && ratio >= settings.failureRatio;
     if (isOverRatio || phase.streak >= settings.consecutiveFailures) this.open();
   }
 
@@ -180,7 +186,13 @@ export class Circuit {
 
   private closedPhase(): Phase {
     const count = () => new WindowCount(this.settings.window);
-    return { state: 'closed', attempts: count(), failures: count(), streak: 0 };
+    return {
+      state: 'closed',
+      attempts: count(),
+      successes: count(),
+      firstFailures: count(),
+      streak: 0,
+    };
   }
 
   private enter(phase: Phase): void {

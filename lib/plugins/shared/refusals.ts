@@ -20,12 +20,12 @@ export const waitTooLong = (maxWait: number, retryAfter?: number): Refusal =>
 export const pauseTooLong = (retryAfter?: number): Refusal =>
   rateLimited('the server has asked for a pause longer than maxRetryAfter', retryAfter);
 
-export const circuitOpen = (retryAfter?: number): Refusal =>
+export const circuitOpen = (origin: string, retryAfter?: number): Refusal =>
   withRetryAfter(
     {
       reason: 'circuit-open',
       code: 'ERR_CIRCUIT_OPEN',
-      message: 'Request not sent: the circuit breaker is open',
+      message: `Request not sent: the circuit breaker is open${origin && ` for ${origin}`}`,
     },
     retryAfter,
   );
