@@ -139,7 +139,12 @@ test('under any plugins, keys, faults and cancellations, every limit holds and n
     // A breaker sends attempts back to the start, and may refuse them there.
     const hasGuard = plugins.some(({ spec }) => /Breaker|Budget/.test(spec.name));
     if (hasGuard) return;
-    for (const line of groupBy(attempts, ({ tenant, path }) => tenant + path)) {
+    // Under an adaptive limit, a call that was told to wait may keep its place.
+    const isAdaptive = plugins.some(({ spec }) => spec.name === 'adaptiveRateLimit');
+    const newcomers = attempts.filter(
+      ({ id, attempt }) => !isAdaptive || calls[id].faults[attempt - 2] !== 'pause',
+    );
+    for (const line of groupBy(newcomers, ({ tenant, path }) => tenant + path)) {
       const overtakers = line.filter(({ arrival, at }, index) =>
         line.slice(index).some((later) => later.arrival < arrival && later.at > at),
       );

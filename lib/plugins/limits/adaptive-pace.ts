@@ -2,6 +2,7 @@ import type { AttemptEnd, Permit, PluginCall } from '../../core/plugin.js';
 import type { Clock } from '../../core/types.js';
 import { isTooManyRequests } from '../../core/values.js';
 import type { QueueBounds } from '../queue/resource.js';
+import { keepPlace } from '../queue/steps.js';
 import { isAnswer } from '../shared/answer.js';
 import { pacedCalls } from '../shared/paced-calls.js';
 import { TokenBucket } from './token-bucket.js';
@@ -20,6 +21,12 @@ const FIRST_GROWTH = 0.5;
 const FASTEST_GROWTH = 1;
 /** Pacing ends after this many ms with no 429 and no backlog. */
 const QUIET_TIME = 10_000;
+/** A 429 that follows this many accepted attempts is a stray. A real limit soon sends another. */
+const ACCEPTED_BEFORE_STRAY = 8;
+/** A hold outlasts the named wait by this many ms, so that the refused call is back in time. */
+const TIME_TO_RETURN = 100;
+/** A named wait of over this many ms points to a quota that comes back whole when the wait ends. */
+const LONG_WAIT = 5000;
 
 /** A token bucket that sets its own rate from the server's answers. */
 export class AdaptivePace extends TokenBucket {
@@ -34,8 +41,11 @@ export class AdaptivePace extends TokenBucket {
   private hasAcceptedSinceCut = false;
   /** Whether it has held an attempt back since it last let one go. */
   private hasHeldAttempt = false;
-  /** When there was last a 429 or a backlog. */
+  /** When there was last a 429 or a backlog, or when the last wait that a 429 named ends. */
   private lastPressure = -Infinity;
+  private acceptedInARow = 0;
+  /** No attempt goes before this time. */
+  private heldUntil = -Infinity;
   private inFlight = 0;
 
   constructor(
@@ -58,7 +68,7 @@ export class AdaptivePace extends TokenBucket {
   override take(call: PluginCall): Permit {
     const token = this.isPacing() ? super.take(call) : undefined;
     const { cuts, hasHeldAttempt } = this;
-    if (hasHeldAttempt) this.lastPressure = this.clock.now();
+    if (hasHeldAttempt) this.notePressure();
     this.hasHeldAttempt = false;
     this.inFlight += 1;
     return {
@@ -67,7 +77,11 @@ export class AdaptivePace extends TokenBucket {
         token?.release?.(end);
         if (isTooManyRequests(end)) {
           pacedCalls().add(call);
+          const isStray = this.acceptedInARow >= ACCEPTED_BEFORE_STRAY;
+          this.acceptedInARow = 0;
+          if (isStray) return;
           this.onThrottled(cuts === this.cuts);
+          if (end?.retryAfter) this.onNamedWait(end.retryAfter, call, !!token);
         } else if (isAccepted(end)) this.onAccepted(!!token, hasHeldAttempt && cuts === this.cuts);
       },
     };
@@ -76,7 +90,7 @@ export class AdaptivePace extends TokenBucket {
   override onQueueChange(): void {
     if (this.queued === 0) return;
     this.hasHeldAttempt = true;
-    this.lastPressure = this.clock.now();
+    this.notePressure();
   }
 
   protected override isUnused(): boolean {
@@ -90,10 +104,14 @@ export class AdaptivePace extends TokenBucket {
     return !isQuiet;
   }
 
+  private notePressure(lastsFor = 0): void {
+    this.lastPressure = Math.max(this.lastPressure, this.clock.now() + lastsFor);
+  }
+
   private onThrottled(isSinceLastCut: boolean): void {
     const now = this.clock.now();
     const wasPacing = this.isPacing();
-    this.lastPressure = now;
+    this.notePressure();
     // This attempt was sent at the old pace, which has been cut already.
     if (wasPacing && !isSinceLastCut) return;
     const accepted = this.accepted.at(now);
@@ -109,9 +127,24 @@ export class AdaptivePace extends TokenBucket {
     this.growth = wasPacing ? GROWTH_AFTER_CUT : FIRST_GROWTH;
   }
 
+  private onNamedWait(wait: number, call: PluginCall, wasPaced: boolean): void {
+    if (wait > call.maxRetryAfter) return;
+    // If pacing ended meanwhile, all who were told to wait would come back in one burst.
+    this.notePressure(wait);
+    // Above the slowest pace a cut does the work, and a hold would only waste the server's time.
+    const mustHold = wasPaced && this.rate <= this.minPerSecond;
+    if (mustHold) {
+      this.heldUntil = Math.max(this.heldUntil, this.clock.now() + wait + TIME_TO_RETURN);
+      this.nextToken = Math.max(this.nextToken, this.heldUntil);
+    }
+    // From the back of the queue, the call might each time come just too late for the new room.
+    if (mustHold || wait > LONG_WAIT) keepPlace(call);
+  }
+
   private onAccepted(wasPaced: boolean, wasBacklog: boolean): void {
     const now = this.clock.now();
     this.accepted.add(now);
+    this.acceptedInARow += 1;
     if (!this.isPacing()) return;
     let { pace } = this;
     // A server refuses faster than it serves, so the first cut can come before most successes.
@@ -130,7 +163,7 @@ export class AdaptivePace extends TokenBucket {
     this.slowdown = slowdown;
     const interval = 1000 / this.rate;
     // The wait that is under way follows the new pace too.
-    this.nextToken += interval - this.interval;
+    this.nextToken = Math.max(this.heldUntil, this.nextToken + interval - this.interval);
     this.interval = interval;
   }
 }

@@ -5,7 +5,7 @@ import { PACING } from '../shared/admit-order.js';
 import { PACING_RULES, POSITIVE, type PacingOptions } from '../shared/options.js';
 
 interface AdaptiveOptions extends PacingOptions {
-  /** The slowest pace, in attempts per second. May be a fraction. Default: 1. */
+  /** The slowest pace, in attempts per second. At it, a `Retry-After` holds the key. Default: 1. */
   minPerSecond?: number;
 }
 
@@ -16,8 +16,8 @@ export interface AdaptiveRateLimit extends QueueingPlugin {
 }
 
 /**
- * Learns a server's rate limit from its 429s, per origin by default. It does nothing until the
- * first 429, and stops pacing after 10 s with no 429 and no backlog. Refuses with
+ * Learns a server's rate limit from its 429s, per origin by default. It ignores a stray 429
+ * among successes, and stops pacing after 10 s with no 429, named wait or backlog. Refuses with
  * `ERR_RATE_LIMITED` past `maxQueue` or `maxWait`.
  */
 export function adaptiveRateLimit(options: AdaptiveOptions = {}): AdaptiveRateLimit {

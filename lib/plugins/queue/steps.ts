@@ -25,6 +25,8 @@ interface Progress {
   ticket: number;
   /** The pauses that each step waits for, until the last step takes them. */
   pauses: Limit[];
+  /** Whether the call's next attempt gets the same ticket. */
+  keepsPlace?: boolean;
 }
 
 const arrivals = /* @__PURE__ */ sharedByBuilds('arrivals', () => ({ count: 0 }));
@@ -34,9 +36,16 @@ const PROGRESS = /* @__PURE__ */ sharedKey('progress');
 function progressOf({ attempt }: PluginContext, call: PluginCall): Progress {
   const known = field(call, PROGRESS) as Progress | undefined;
   if (known && known.attempt === attempt) return known;
-  const progress = { attempt, ticket: ++arrivals().count, pauses: [] };
+  const ticket = known?.keepsPlace ? known.ticket : ++arrivals().count;
+  const progress = { attempt, ticket, pauses: [] };
   Reflect.set(call, PROGRESS, progress);
   return progress;
+}
+
+/** Lets the call's next attempt stand where its last one stood, and not at the back of the queue. */
+export function keepPlace(call: PluginCall): void {
+  const progress = field(call, PROGRESS) as Progress | undefined;
+  if (progress) progress.keepsPlace = true;
 }
 
 function limitOf(plugin: { admit?: unknown } | undefined): Limit | undefined {

@@ -2,5 +2,5 @@
 import type { PluginCall } from '../../core/plugin.js';
 import { sharedByBuilds } from './across-builds.js';
 
-/** The calls that have had a 429 under `adaptiveRateLimit`, which paces their retries. */
+/** The calls that have had a 429 under `adaptiveRateLimit`, which keeps their retries few. */
 export const pacedCalls = /* @__PURE__ */ sharedByBuilds('paced', () => new WeakSet<PluginCall>());
