@@ -160,6 +160,24 @@ describe.each([
     expect(await sentAfter(one, 20, [9000, 2000])).toEqual([5, 10]);
   });
 
+  test.each([3600, 0])('so does what others had used, in a window of %i s', async (duration) => {
+    const limiter = limiterOf(100, { duration });
+    await limiter.consume(BASE_URL, 89);
+    const link = connect(limiter);
+    const one = machine(link, [200], { report() {} });
+    await sentAfter(one, 1, [600_000]);
+    link.fault = fault;
+    expect(await sentAfter(one, 300, [5000])).toEqual([11]);
+  });
+
+  test('what was sent without it still counts when it fails again', async () => {
+    const link = connect(limiterOf(10, { duration: 60 }));
+    const one = machine(link, [200], { report() {} });
+    for (link.fault of [undefined, fault, undefined]) await sentAfter(one, 2, [2000]);
+    link.fault = fault;
+    expect(await sentAfter(one, 20, [2000])).toEqual([10]);
+  });
+
   test('a pause is shared once it is back, and ends on time', async () => {
     const limiter = limiterOf(10);
     const link = Object.assign(connect(limiter), { fault });
@@ -389,8 +407,8 @@ describe('fairness', () => {
       times(300, () => busy.api.get('/'));
       const quiet = quietMachine(limiter, 200);
       await after(9900);
-      // It wants 5 a second, and the first window is gone before it asks.
-      expect(quiet.sent.length).toBeGreaterThanOrEqual(36);
+      // It wants 5 a second. The first window is gone before it asks, and the second leaves it little.
+      expect(quiet.sent.length).toBeGreaterThanOrEqual(35);
       expect(busy.sent.length + quiet.sent.length).toBe(200);
     },
   );
@@ -414,6 +432,19 @@ describe('fairness', () => {
     const counts = machines.map(({ sent }) => sent.length);
     expect(Math.min(...counts)).toBeGreaterThan(share / 2);
     expect(counts.reduce((a, b) => a + b)).toBeGreaterThan(points * seconds * 0.95);
+  });
+
+  test('a point used by a process that has gone costs a job little', async () => {
+    const limiter = limiterOf(100, { duration: 3600 });
+    await limiter.consume(BASE_URL, 1);
+    expect(await sentAfter(machine(limiter, [200]), 190, [0, 3_601_000])).toEqual([99, 190]);
+  });
+
+  test('what is left for others is used in the end, and not left again', async () => {
+    const limiter = limiterOf(40);
+    await limiter.consume(BASE_URL, 10);
+    const counts = await sentAfter(machine(limiter, [200]), 200, [0, 1100, 850, 100]);
+    expect(counts).toEqual([30, 35, 70, 110]);
   });
 
   test('a process that is alone gets each window whole', async () => {
@@ -511,6 +542,12 @@ describe('kinds of limiter', () => {
   const timeouts = (limiter, options = {}) =>
     new RLWrapperTimeouts({ limiter, timeoutMs: 200, ...options });
   const lists = (limiter, options = {}) => new RLWrapperBlackAndWhite({ limiter, ...options });
+  const handWritten = (inner, settings = {}) => ({
+    ...settings,
+    consume: inner.consume.bind(inner),
+    get: inner.get.bind(inner),
+    set: inner.set.bind(inner),
+  });
 
   test.each([
     ['fractional points', () => limiterOf(5.5)],
@@ -521,23 +558,35 @@ describe('kinds of limiter', () => {
       'a black list of all other keys',
       () => lists(limiterOf(5), { isBlackListed: (key) => key !== BASE_URL }),
     ],
-    [
-      'a hand-written one',
-      () => {
-        const inner = limiterOf(5);
-        return {
-          consume: inner.consume.bind(inner),
-          get: inner.get.bind(inner),
-          set: inner.set.bind(inner),
-        };
-      },
-    ],
+    ['a hand-written one', () => handWritten(limiterOf(5))],
   ])('%s keeps its rate', async (_, make) => {
-    const report = jest.fn();
+    const [report, warn] = [jest.fn(), jest.spyOn(console, 'warn')];
     expect(await sentAfter(machine(make(), [200], { report }), 30, [500, 1000, 1000])).toEqual([
       5, 10, 15,
     ]);
-    expect(report).not.toHaveBeenCalled();
+    expect([report.mock.calls, warn.mock.calls]).toEqual([[], []]);
+  });
+
+  const BLOCKING = { points: 5, duration: 1, blockDuration: 60 };
+
+  test.each([
+    ['less than one point', () => limiterOf(0.5), 1],
+    ['less than one point', () => limiterOf(0.5, { blockDuration: 60 }), 1],
+    ['less than one point', () => handWritten(limiterOf(0.5), { points: 0.5 }), 1],
+    ['no penalty', () => handWritten(limiterOf(5, BLOCKING), BLOCKING), 5],
+  ])('one with %s warns once, and keeps a rate (%#)', async (problem, make, rate) => {
+    const warn = jest.spyOn(console, 'warn').mockImplementation();
+    const counts = await sentAfter(machine(make(), [200]), 30, [500, 1000, 1000]);
+    expect(counts).toEqual([rate, 2 * rate, 3 * rate]);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining(problem)]]);
+  });
+
+  test('execEvenly inside a wrapper warns once, and spreads the attempts', async () => {
+    const warn = jest.spyOn(console, 'warn').mockImplementation();
+    const limiter = timeouts(limiterOf(50, { execEvenly: true }), { timeoutMs: 2000 });
+    const [early, late] = await sentAfter(machine(limiter, [200]), 30, [200, 2000]);
+    expect([early > 1 && early <= 11, late]).toEqual([true, 30]);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('execEvenly')]]);
   });
 
   test('a key on the white list has no limit', async () => {
@@ -611,9 +660,6 @@ describe('kinds of limiter', () => {
     [/in place of a union/, new RateLimiterUnion(limiterOf(1), limiterOf(2))],
     [/consume, get and set/, new BurstyRateLimiter(limiterOf(1), limiterOf(2))],
     [/execEvenly/, limiterOf(1, { execEvenly: true })],
-    [/execEvenly/, timeouts(limiterOf(1, { execEvenly: true }))],
-    [/points must be enough for one attempt/, limiterOf(0.5)],
-    [/blockDuration/, { points: 1, blockDuration: 1, consume() {}, get() {}, set() {} }],
     [/points must be a number/, { consume() {}, get() {}, set() {} }],
   ])('one that cannot work is refused with %s', (reason, limiter) => {
     expect(() => distributedRateLimit(limiter, { onStoreError: 'local' })).toThrow(reason);

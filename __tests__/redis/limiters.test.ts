@@ -90,6 +90,55 @@ test('a stall of 0.9 s does not release the backlog', async () => {
   expect(sentAt.length).toBeLessThanOrEqual(mostSince(start, 5));
 });
 
+test('a stall hands out no more than was left of a quota', async () => {
+  await redis.admin.set('rlflx:a', 989, 'EX', 3600);
+  const limiter = await limiterOf({ points: 1000, duration: 3600 });
+  const { api, sentAt, report } = machine(limiter, { maxWait: 10_000 });
+  await api.get('a');
+  redis.signal('SIGSTOP');
+  await times(300, () => api.get('a'));
+  expect([sentAt.length - 1, report.mock.calls.length]).toEqual([10, 1]);
+});
+
+test('a point used by a process that has gone does not slow the next window', async () => {
+  const { api, sentAt } = machine(await limiterOf({ points: 100, duration: 3600 }), PATIENT);
+  await redis.admin.set('rlflx:a', 1, 'PX', 1000);
+  times(190, () => api.get('a'));
+  await until(() => sentAt.length === 190);
+  expect(await redis.admin.get('rlflx:a')).toBe('91');
+});
+
+test('less than one point warns, and sends one attempt a window', async () => {
+  const warn = jest.spyOn(console, 'warn').mockImplementation();
+  const { api, sentAt } = machine(await limiterOf({ points: 0.5 }), PATIENT);
+  const start = performance.now();
+  await times(2, () => api.get('a'));
+  expect(sentAt[1] - start).toBeGreaterThan(990);
+  expect(warn).toHaveBeenCalledTimes(1);
+});
+
+test('node-redis without useRedisPackage warns if it has insurance, and keeps that rate', async () => {
+  const warn = jest.spyOn(console, 'warn').mockImplementation();
+  const storeClient = await createClient({
+    socket: { host: '127.0.0.1', port: redis.port },
+  }).connect();
+  try {
+    const insuranceLimiter = new RateLimiterMemory({ points: 3, duration: 60 });
+    const limiter = new RateLimiterRedis({
+      storeClient,
+      points: 5,
+      duration: 60,
+      insuranceLimiter,
+    });
+    const { api, sentAt } = machine(limiter, { ...PATIENT, maxWait: 20_000 });
+    await times(8, () => api.get('a'));
+    expect(sentAt).toHaveLength(3);
+    expect(warn.mock.calls).toEqual([[expect.stringContaining('useRedisPackage')]]);
+  } finally {
+    storeClient.destroy();
+  }
+});
+
 test('a key of the wrong type leaves the others alone', async () => {
   await redis.admin.lpush('rlflx:bad', 'x');
   const { api, report } = machine(await limiterOf({}), { ...PATIENT, onStoreError: 'reject' });

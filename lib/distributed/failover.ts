@@ -9,20 +9,15 @@ const FAILURE_MEMORY = 60_000;
 /** Pauses that end within this many ms of each other are written to the store once. */
 const SAME_PAUSE = 100;
 
-interface HeardPause {
-  pause: Pause;
-  since: number;
-  /** Whether a failure to write it has been reported. */
-  isReported: boolean;
-}
-
 /**
  * One key's use of the stores: the limiter's own, and then its insurance. Each key keeps its own
  * failures, so that an error on one leaves the others alone.
  */
 export class Failover {
   private readonly failures = new Map<Store, { error: unknown; at: number }>();
-  private latestPause?: HeardPause;
+  /** When the latest pause to be shared ends. */
+  private sharedUntil = -Infinity;
+  private isWriteFailureReported = false;
 
   constructor(
     private readonly key: string,
@@ -54,15 +49,14 @@ export class Failover {
   }
 
   /**
-   * Tells the other processes of a pause that begins now, as soon as the store accepts the write. Returns
-   * whether the pause is new: a burst of refusals all ask for the same one.
+   * Tells the other processes of a pause that begins now, as soon as the store accepts the write.
+   * Returns whether the pause is new: a burst of refusals all ask for the same one.
    */
   sharePause(pause: Pause): boolean {
     const since = this.clock.now();
-    const last = this.latestPause;
-    if (last && since + pause.ms < last.since + last.pause.ms + SAME_PAUSE) return false;
-    this.latestPause = { pause, since, isReported: last?.isReported ?? false };
-    void this.writePause(this.latestPause);
+    if (since + pause.ms < this.sharedUntil + SAME_PAUSE) return false;
+    this.sharedUntil = since + pause.ms;
+    void this.writePause(pause, since);
     return true;
   }
 
@@ -71,25 +65,24 @@ export class Failover {
   }
 
   // A failed write does not count against the store, which may still keep the limit.
-  private async writePause(shared: HeardPause): Promise<void> {
-    if (shared !== this.latestPause) return;
-    const { pause, since } = shared;
+  private async writePause(pause: Pause, since: number): Promise<void> {
+    if (since + pause.ms < this.sharedUntil) return;
     const elapsed = () => this.clock.now() - since;
     for (const store of this.stores) {
       try {
         await store.writePause(this.key, pause, elapsed);
         if (store !== this.stores[0]) break;
-        shared.isReported = false;
+        this.isWriteFailureReported = false;
         return;
       } catch (error) {
-        if (!shared.isReported && !this.failures.has(store)) store.health.failed(error);
-        shared.isReported = true;
+        if (!this.isWriteFailureReported && !this.failures.has(store)) store.health.failed(error);
+        this.isWriteFailureReported = true;
       }
     }
     // The store counts in whole seconds, so a write on a whole second of the pause ends on time.
     const next = Math.ceil((elapsed() + SAME_PAUSE) / 1000) * 1000;
     if (next >= pause.ms) return;
-    const timer: unknown = setTimeout(() => void this.writePause(shared), next - elapsed());
+    const timer: unknown = setTimeout(() => void this.writePause(pause, since), next - elapsed());
     (timer as { unref?(): void }).unref?.();
   }
 }

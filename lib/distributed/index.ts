@@ -3,7 +3,8 @@
 //   SharedLimit   one key's limit, as a resource of the queue; decides when to ask the store
 //   Turns         which keys may ask now, when many wait for the same wider limit
 //   LocalPoints   the points that this process has fetched for the key, and the known pause
-//   FairShare     how many points to fetch at a time, so that other processes get some too
+//   Counter       its copy of the store's counter, which stands in while the store fails
+//   nextStep      how many points to fetch at a time, so that other processes get some too
 //   Failover      tries the limiter's own store, and then its insurance
 //   Store         reads and writes one limiter's keys, within the timeout of its StoreHealth
 import { FUNCTION, PREFIX, checkOptions, invalid } from '../core/check.js';
@@ -16,7 +17,6 @@ import {
   PACING_RULES,
   type QueueOptions,
 } from '../plugins/shared/options.js';
-import type { StoreSettings } from './local-points.js';
 import { StoreHealth } from './health.js';
 import { checkLimiter, pointsOf, splitInsurance, type Limiter } from './limiter.js';
 import { SharedLimit } from './shared-limit.js';
@@ -62,21 +62,19 @@ export function distributedRateLimit(
     report: FUNCTION,
   });
   const { storeTimeout = 500, report = reportOnConsole } = options;
-  const hasOwnRate = pointsOf(limiter) !== undefined;
-  if (options.onStoreError === 'local' && !hasOwnRate) {
+  const points = pointsOf(limiter);
+  const { onStoreError = points === undefined ? 'allow' : 'local' } = options;
+  if (onStoreError === 'local' && points === undefined) {
     throw invalid(
       'distributedRateLimit.limiter.points',
       "a number for onStoreError: 'local'",
-      undefined,
+      points,
     );
   }
-  const settings: StoreSettings = {
-    limiter,
-    stores: splitInsurance(limiter).map(
-      (part) => new Store(part, new StoreHealth(storeTimeout, report)),
-    ),
-    onStoreError: options.onStoreError ?? (hasOwnRate ? 'local' : 'allow'),
-  };
+  const stores = splitInsurance(limiter).map(
+    (part) => new Store(part, new StoreHealth(storeTimeout, report)),
+  );
+  const settings = { limiter, stores, onStoreError };
   const { maxWait = Infinity, maxQueue = DEFAULT_MAX_QUEUE } = options;
   const turns = new Turns();
   return defineLimit({

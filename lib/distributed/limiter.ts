@@ -1,6 +1,6 @@
 // What we know about rate-limiter-flexible's limiters: their settings, their wrappers, and which
-// of them cannot be served.
-import { check, invalid, withMethods } from '../core/check.js';
+// of them are served poorly or not at all.
+import { PREFIX, check, invalid, withMethods } from '../core/check.js';
 import { field, hasMethod } from '../core/values.js';
 
 /** What a limiter says about one key. */
@@ -20,7 +20,7 @@ export interface Limiter {
   set(key: string, points: number, seconds: number): Promise<unknown>;
 }
 
-/** A limiter with the methods that stand in for `consume` and `set`. See `checkLimiter`. */
+/** A limiter with the methods that stand in for `consume` and `set`, where those will not do. */
 export interface FullLimiter extends Limiter {
   penalty(key: string, points: number, options?: { customDuration: number }): Promise<Reading>;
   delete(key: string): Promise<unknown>;
@@ -45,10 +45,17 @@ function setting(limiter: Limiter, name: string): number | undefined {
   return values.find((value) => value !== 0) ?? values[0];
 }
 
+/** Whether a count of points is more than the limiter allows, before any rounding. */
+export const exceeds = (limiter: Limiter, count: number): boolean =>
+  count > (setting(limiter, 'points') ?? Infinity);
+
+const isUnderOnePoint = (limiter: Limiter) => exceeds(limiter, 1) && pointsOf(limiter) === 1;
+
 /** How many attempts a window admits. It is read on each use, as a program may change `points`. */
 export function pointsOf(limiter: Limiter): number | undefined {
   const points = setting(limiter, 'points');
-  return points === undefined ? undefined : Math.max(0, Math.floor(points));
+  if (points === undefined) return undefined;
+  return points > 0 ? Math.max(1, Math.floor(points)) : 0;
 }
 
 /** The length of a window in ms: `Infinity` if the points never come back. */
@@ -60,6 +67,10 @@ export function windowOf(limiter: Limiter): number | undefined {
 /** Whether `consume` locks a key out for asking for more than is left. */
 export const blocksOnExcess = (limiter: Limiter): boolean =>
   ['blockDuration', 'inMemoryBlockOnConsumed'].some((name) => setting(limiter, name));
+
+/** Whether `consume` delays its answers, to spread them over the window. */
+export const execsEvenly = (limiter: Limiter): boolean =>
+  layersOf(limiter).some((layer) => layer.execEvenly);
 
 /**
  * Whether `set` is the base class's placeholder, as in `RateLimiterCluster`. Calling it to find
@@ -78,51 +89,51 @@ const viewOf = (limiter: Limiter, name: string, value: unknown): Limiter =>
  * Splits a limiter into itself without insurance, and then each `insuranceLimiter`. Left joined,
  * they would hide an outage, and which of them has answered, although their `points` may differ.
  */
-export function splitInsurance(limiter: Limiter): Limiter[] {
+export function splitInsurance(limiter: Limiter): FullLimiter[] {
   const wrapped = limiterAt(limiter, 'limiter');
   const insurance = limiterAt(limiter, 'insuranceLimiter');
   const alone = insurance ? viewOf(limiter, 'insuranceLimiter', undefined) : limiter;
-  const own = wrapped
-    ? splitInsurance(wrapped).map((inner) => viewOf(alone, 'limiter', inner))
-    : [alone];
+  const inside = wrapped && splitInsurance(wrapped);
+  const own = (inside?.map((inner) => viewOf(alone, 'limiter', inner)) ?? [alone]) as FullLimiter[];
   // `RLWrapperTimeouts` adopts the insurance of the limiter that it wraps.
-  const isNew = insurance && insurance !== field(wrapped, 'insuranceLimiter');
-  return isNew ? [...own, ...splitInsurance(insurance)] : own;
+  if (!insurance || insurance === field(wrapped, 'insuranceLimiter')) return own;
+  // An insurance is one process's share of the limit, so rounding it up would break the limit.
+  const share = isUnderOnePoint(insurance) ? viewOf(insurance, 'points', 0) : insurance;
+  return [...own, ...splitInsurance(share)];
 }
 
 /** Unless it is told otherwise, a limiter calls ioredis's methods, and every command fails. */
-function mistakesNodeRedis(limiter: Limiter): boolean {
-  const client = field(limiter, 'client');
-  const isNodeRedis = hasMethod(client, 'pTTL') && !hasMethod(client, 'pttl');
-  return isNodeRedis && field(limiter, 'useRedisPackage') === false;
-}
+const mistakesNodeRedis = (limiter: Limiter) =>
+  layersOf(limiter).some((layer) => {
+    const client = field(layer, 'client');
+    const isNodeRedis = hasMethod(client, 'pTTL') && !hasMethod(client, 'pttl');
+    return isNodeRedis && field(layer, 'useRedisPackage') === false;
+  });
 
-/** Throws if the limiter, one inside it or its insurance cannot keep a shared limit. */
+/** Set-ups that keep a limit, but not the one that their author meant. */
+const WARNINGS: [applies: (limiter: Limiter) => boolean, problem: string][] = [
+  [mistakesNodeRedis, 'cannot reach Redis through node-redis; set useRedisPackage: true'],
+  [execsEvenly, 'has execEvenly, whose delays count against storeTimeout; use a rateLimit instead'],
+  [isUnderOnePoint, 'has less than one point, which counts as one; use a longer duration'],
+  [
+    (limiter) => blocksOnExcess(limiter) && !hasMethod(limiter, 'penalty'),
+    'has no penalty method, so a backlog can trip its blockDuration',
+  ],
+];
+
+/** Throws if the limiter cannot keep a limit, and warns if it or its insurance keeps one poorly. */
 export function checkLimiter(limiter: Limiter): void {
   const name = 'distributedRateLimit.limiter';
-  const checkMethods = (value: Limiter, methods: string[], expected: string) =>
-    check(name, value, withMethods(methods, `a limiter from rate-limiter-flexible ${expected}`));
-
-  checkMethods(
-    limiter,
-    ['consume', 'get', 'set'],
-    'with consume, get and set (in place of a union, give each limiter a plugin of its own)',
-  );
-  // An insurance may have less than one point. Attempts then wait for the store to come back.
-  const points = setting(limiter, 'points') ?? 0;
-  if (points > 0 && points < 1) {
-    throw invalid(`${name}.points`, 'enough for one attempt (use a longer duration)', points);
+  const expected =
+    'a limiter from rate-limiter-flexible with consume, get and set (in place of a union, give each limiter a plugin of its own)';
+  check(name, limiter, withMethods(['consume', 'get', 'set'], expected));
+  // Its delays cannot be told from a store that is down.
+  check(`${name}.execEvenly`, limiter.execEvenly, [(value) => !value, 'off']);
+  const parts = splitInsurance(limiter);
+  if (parts.every(mistakesNodeRedis)) {
+    throw invalid(`${name}.useRedisPackage`, 'true for a node-redis client', false);
   }
-  for (const part of splitInsurance(limiter)) {
-    for (const layer of layersOf(part)) {
-      // It delays its answers on purpose, which cannot be told from a store that is down.
-      check(`${name}.execEvenly`, layer.execEvenly, [(value) => !value, 'off']);
-      if (mistakesNodeRedis(layer)) {
-        throw invalid(`${name}.useRedisPackage`, 'true for a node-redis client', false);
-      }
-    }
-    if (blocksOnExcess(part)) {
-      checkMethods(part, ['penalty'], 'with penalty, since consume would trip its blockDuration');
-    }
+  for (const [applies, problem] of WARNINGS) {
+    if (parts.some(applies)) console.warn(`${PREFIX} ${name} ${problem}`);
   }
 }

@@ -81,25 +81,16 @@ export class SharedLimit extends Resource {
     }
     this.holdingSince ??= systemClock.now();
     if (this.isAsking) return;
-    const { local } = this;
-    const askAt = this.askAt();
-    const { counterCheckAt } = local.share;
-    const now = this.clock.now();
-    if (now < askAt) {
+    const askAt = Math.min(this.askAt(), this.local.looksAt);
+    if (this.clock.now() < askAt) {
       this.turn.end();
-      if (now >= counterCheckAt) void this.ask(() => local.lookForOthers());
-      else this.wakeAt(Math.min(askAt, counterCheckAt));
-    } else if (this.turn.request()) void this.ask(() => local.refill(() => this.pointsToAskFor));
+      this.wakeAt(askAt);
+    } else if (this.turn.request()) void this.ask();
     else this.holdingSince = undefined;
   }
 
   protected isUnused(): boolean {
     return this.permitsOut === 0 && !this.isAsking && this.local.isIdle();
-  }
-
-  /** How many points to ask for. While there are some in hand, only the pause is read. */
-  private get pointsToAskFor(): number {
-    return this.unreserved(this.local.points) > 0 ? 0 : this.wanted;
   }
 
   /** The time before which no attempt can go. */
@@ -110,16 +101,18 @@ export class SharedLimit extends Resource {
 
   /** When to ask the store next. */
   private askAt(): number {
-    const { pause, spent, share, points, isFresh } = this.local;
+    const { pause, spent, step, points, isFresh } = this.local;
     // There are points, but the pause must be read again before they are used.
     if (points > 0 && !isFresh) return pause.until;
     const earliest = Math.max(pause.until, spent.until);
-    const fairAt = share.nextStep().at;
-    // Leave points to other processes until `fairAt`, unless that would break `maxQueue` or `maxWait`.
-    if (fairAt <= Math.max(earliest, this.clock.now()) || this.queued > this.queueBounds.maxQueue) {
+    // Leave points to other processes until our step, unless that would break `maxQueue` or `maxWait`.
+    if (
+      step.at <= Math.max(earliest, this.clock.now()) ||
+      this.queued > this.queueBounds.maxQueue
+    ) {
       return earliest;
     }
-    return Math.max(earliest, Math.min(fairAt, (this.firstMaxWaitAt ??= this.findFirstMaxWait())));
+    return Math.max(earliest, Math.min(step.at, (this.firstMaxWaitAt ??= this.findFirstMaxWait())));
   }
 
   private wakeAt(time: number): void {
@@ -129,9 +122,11 @@ export class SharedLimit extends Resource {
   }
 
   /** Asks the store, lets attempts go on its answer, and refuses those that cannot wait longer. */
-  private async ask(question: () => Promise<Refusal | undefined>): Promise<void> {
+  private async ask(): Promise<void> {
     this.isAsking = true;
-    const refusal = await question();
+    // While there are points in hand, only the pause is read.
+    const wanted = () => (this.unreserved(this.local.points) > 0 ? 0 : this.wanted);
+    const refusal = await this.local.refill(wanted);
     this.isUsingAnswer = this.local.isFresh;
     this.changed();
     this.isUsingAnswer = false;

@@ -2,16 +2,17 @@
 //
 //   <keyPrefix>:<key>        the limiter's own counter
 //   <keyPrefix>:pause:<key>  the ms that the server asked for; expires with the pause, in whole seconds
-import { field } from '../core/values.js';
+import { field, hasMethod } from '../core/values.js';
 import type { Pause } from '../plugins/limits/pause.js';
 import type { StoreHealth } from './health.js';
 import {
   blocksOnExcess,
+  exceeds,
+  execsEvenly,
   lacksSet,
   pointsOf,
   windowOf,
   type FullLimiter,
-  type Limiter,
   type Reading,
 } from './limiter.js';
 
@@ -40,14 +41,10 @@ const pauseKey = (key: string) => `pause:${key}`;
 
 /** One limiter's shared counters and pauses. Every method rejects if it fails or is too slow. */
 export class Store {
-  private readonly limiter: FullLimiter;
-
   constructor(
-    limiter: Limiter,
+    private readonly limiter: FullLimiter,
     readonly health: StoreHealth,
-  ) {
-    this.limiter = limiter as FullLimiter;
-  }
+  ) {}
 
   async readPause(key: string): Promise<Pause | undefined> {
     const reading = await this.health.withTimeout(key, this.limiter.get(pauseKey(key)));
@@ -84,11 +81,13 @@ export class Store {
   /** Asks for a whole batch of points at once. */
   async take(key: string, wanted: number): Promise<Grant> {
     const points = pointsOf(this.limiter);
-    let asked = Math.min(wanted, points || 1);
+    // A limiter that spreads its answers would let a whole batch go with one of them.
+    let asked = execsEvenly(this.limiter) ? 1 : Math.min(wanted, points || 1);
     if (windowOf(this.limiter) === Infinity && points !== undefined) {
       // This counter is never reset, so asking for too much would use up a later `reward`.
-      asked = Math.min(asked, points - (await this.readCounter(key)));
-      if (asked < 1) return { count: 0, isSpent: true, endsIn: Infinity };
+      const counter = { added: 0, total: await this.readCounter(key) };
+      asked = Math.min(asked, points - counter.total);
+      if (asked < 1) return { count: 0, isSpent: true, endsIn: Infinity, counter };
     }
     const { reading, isRefused } = await this.health.withTimeout(key, this.add(key, asked));
     if (!reading || (reading.remainingPoints ?? 0) >= ENDLESS) return { count: asked };
@@ -97,9 +96,9 @@ export class Store {
 
     const excess = total - (points ?? Infinity);
     // A batch that goes over the limit is refused whole, yet it has used up the points that were left.
-    const count = !isRefused ? asked : excess > 0 ? Math.max(0, asked - excess) : 0;
+    const usedUp = exceeds(this.limiter, total) ? Math.max(0, asked - excess) : 0;
     return {
-      count,
+      count: isRefused ? usedUp : asked,
       isSpent: isRefused || (excess === 0 && !!points),
       endsIn: msBeforeNext < 0 ? Infinity : msBeforeNext,
       counter: { added: asked, total },
@@ -111,10 +110,10 @@ export class Store {
     points: number,
   ): Promise<{ reading?: Reading; isRefused: boolean }> {
     const { limiter } = this;
-    if (blocksOnExcess(limiter)) {
+    if (blocksOnExcess(limiter) && hasMethod(limiter, 'penalty')) {
       // `penalty` moves the same counter as `consume`, and never starts a block.
       const reading = await limiter.penalty(key, points);
-      return { reading, isRefused: reading.consumedPoints > (pointsOf(limiter) ?? Infinity) };
+      return { reading, isRefused: exceeds(limiter, reading.consumedPoints) };
     }
     try {
       return { reading: await limiter.consume(key, points), isRefused: false };
