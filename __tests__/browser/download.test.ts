@@ -44,6 +44,16 @@ test('the fetch adapter is chosen by default, and the xhr adapter is refused', a
   expectFailure(await run([{}], { adapter: 'xhr' }), { code: 'ERR_NOT_SUPPORT' });
 });
 
+test('an old file under a weak ETag goes on, where Date is exposed', async () => {
+  const headers = { etag: 'W/"One"', 'last-modified': 'Sat, 04 May 2024 10:00:00 GMT' };
+  const answers = [{ headers, cutAfter: 2000 }, { headers }];
+  expectWhole(await run(answers, { exposed: `${EXPOSED}, Date` }));
+});
+
+test('a cut before the first byte is repeated, with no header exposed', async () => {
+  expectWhole(await run([{ cutAfter: 0 }, {}], { exposed: '' }));
+});
+
 test('a replaced file fails the stream', async () => {
   const result = await run([{ cutAfter: 2000 }, { body: V2, headers: { etag: '"Two"' } }]);
   expectFailure(result, { code: 'ERR_RESUME_FAILED' });

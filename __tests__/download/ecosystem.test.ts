@@ -26,7 +26,7 @@ import { serve } from '../support/server.js';
         createAuthRefresh(api, async () => (token += 1));
       });
       expectWhole(await get());
-      expect(hits.at(-1).headers).toMatchObject({ authorization: 'token 2', range: 'bytes=2000-' });
+      expect(hits.at(-1).headers).toMatchObject({ authorization: 'token 2', range: 'bytes=1968-' });
     });
 
     test('axios-cache-interceptor neither stores nor shares a download', async () => {

@@ -23,7 +23,7 @@ describe('bad input', () => {
   test.each([
     [[{ url: '/file' }], /url must be a string/],
     [['/file', null], /config must be an object/],
-    [['/file', { stallTimeout: 0 }], /stallTimeout must be a number of ms above 0; got 0/],
+    [['/file', { stallTimeout: 0 }], /stallTimeout must be a number of ms above 0.*; got 0/],
     [['/file', { maxResumes: 1.5 }], /maxResumes must be a whole number/],
     [['/file', { retry: 'yes' }], /retry must be a policy/],
     [['/file', { retry: -1 }], /retr\w+ must be/],
@@ -50,7 +50,7 @@ describe('the retry option', () => {
     [{ retries: 1 }, false, 1],
   ])('defaults %j and request %j give a continuation %i attempts', async (below, retry, count) => {
     const { get, hits } = await serveDownload([sendPart(), 503], { defaults: { retry: below } });
-    expectFailure(await get({ retry }), { response: { status: 503 } });
+    expectFailure(await get({ retry, maxResumes: 1 }), { response: { status: 503 } });
     expect(hits).toHaveLength(1 + count);
   });
 

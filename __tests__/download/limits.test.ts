@@ -54,7 +54,7 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
 
   test('the deadline applies to a continuation', async () => {
     const { get } = await start([sendPart(), 'hang'], { policy: { deadline: 500 } });
-    expectFailure(await get(), { message: 'deadline of 500ms exceeded' });
+    expectFailure(await get({ maxResumes: 1 }), { message: 'deadline of 500ms exceeded' });
   });
 
   test.each([

@@ -22,8 +22,8 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     expect(result.response.data).toBeInstanceOf(adapter === 'http' ? Readable : ReadableStream);
     expect(hits.map(({ headers }) => [headers.range, headers['if-range']])).toEqual([
       [undefined, undefined],
-      ['bytes=2000-', '"One"'],
-      ['bytes=4000-', '"One"'],
+      ['bytes=1968-', '"One"'],
+      ['bytes=3936-', '"One"'],
     ]);
     expect([hits[0].headers['accept-encoding'], clock.sleeps]).toEqual(['identity', []]);
   });
@@ -36,12 +36,56 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
   });
 
   test.each([
-    ['a weak ETag', { headers: { etag: 'W/"One"' } }],
-    ['an encoding', GZIPPED],
-  ])("with %s, a cut fails with the connection's error", async (_, options) => {
+    ['a weak ETag', { headers: { etag: 'W/"One"' } }, /^aborted .*lacks a strong ETag/],
+    ['an encoding', GZIPPED, /cannot resume .*Content-Encoding/],
+  ])("with %s, a cut fails with the connection's error", async (_, options, reason) => {
     const { get, hits } = await start([sendPart(options), sendFile(options)]);
-    expectFailure(await get(), CUT);
+    const result = await get();
+    expectFailure(result, CUT);
     expect(hits).toHaveLength(1);
+    if (adapter === 'fetch') return;
+    expect(result.error.message).toMatch(reason);
+    expect(result.error.stack).toContain(result.error.message);
+  });
+
+  describe('a cut before the first byte', () => {
+    const headers = { etag: null, 'content-type': 'text/plain' };
+    const empty = (options) => sendFile({ headers, cutAfter: 0, ...options });
+
+    test.each([
+      [{}, V2],
+      [{ range: 'bytes=1000-', 'if-range': '"One"' }, V2.subarray(1000)],
+    ])('repeats the request with headers %j, though it has no validator', async (own, expected) => {
+      const { get, hits } = await start([empty(), empty(), sendFile({ headers, body: V2 })]);
+      expectWhole(await get({ headers: own }), expected);
+      expect(hits).toEqual([hits[0], hits[0], hits[0]]);
+    });
+
+    test('fails if the headers that the caller holds no longer fit', async () => {
+      const page = sendFile({ headers: { ...headers, 'content-type': 'text/html' } });
+      expectFailure(await (await start([empty(), page])).get(), resumeFailure(/has changed/));
+    });
+
+    test('is final for an encoded body', async () => {
+      const { get, hits } = await start([empty(GZIPPED), sendFile()]);
+      expectFailure(await get(), CUT);
+      expect(hits).toHaveLength(1);
+    });
+  });
+
+  describe('another method', () => {
+    test.each([
+      ['post', 2000],
+      ['PUT', 0],
+    ])('%s is sent with its data, and not again after a cut at %i', async (method, cutAfter) => {
+      const { get, hits } = await start([sendFile({ cutAfter }), sendFile()]);
+      expectFailure(await get({ method, data: { n: 1 } }), CUT);
+      expect(hits).toMatchObject([{ method: method.toUpperCase(), body: '{"n":1}' }]);
+    });
+
+    test('HEAD gives an empty stream', async () => {
+      expectWhole(await (await start([sendFile()])).get({ method: 'head' }), Buffer.alloc(0));
+    });
   });
 
   test.each([
@@ -67,9 +111,10 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     ['another version', { body: V2, headers: { etag: '"Two"' } }, /has changed/],
     ['another size', { body: Buffer.concat([V2, V2]) }, /size/],
     ['a late start', { from: 2001 }, /starts at byte 2001/],
+    ['a rewrite that kept the ETag', { body: V2 }, /differ/],
     ['repeated bytes that differ', { body: V2, whole: true }, /differ/],
     ['an encoding', GZIPPED, /Content-Encoding/],
-    ['surplus', { headers: { ...CHUNKED, 'content-range': 'bytes 2000-2009/6000' } }, /more bytes/],
+    ['surplus', { headers: { ...CHUNKED, 'content-range': 'bytes 1968-2009/6000' } }, /more bytes/],
   ])('it fails on %s, and closes that response', async (_, options, reason) => {
     const { get, responses } = await start([
       sendPart(),
@@ -79,9 +124,14 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     await until(() => responses.open === 0);
   });
 
-  test("a continuation that is refused fails the stream with that call's error", async () => {
-    const { get } = await start([sendPart(), [403, { etag: '"One"' }]]);
-    expectFailure(await get(), { response: { status: 403 } });
+  test("a refused continuation fails the stream with that call's error, whose page can be read", async () => {
+    let page;
+    const refuse = (_, response) =>
+      (page = response.writeHead(403, { etag: '"One"' })).write('too ');
+    const result = await (await start([sendPart(), refuse])).get();
+    expectFailure(result, { response: { status: 403 } });
+    page.end('late');
+    expectWhole(await drain(result.error.response.data), Buffer.from('too late'));
   });
 
   test('an error status that is accepted is passed on, but never continued or appended', async () => {
@@ -115,19 +165,19 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     const { get, hits } = await start([to('/a'), sendPart(), to('/b'), sendFile()]);
     expectWhole(await get());
     expect(hits.map(({ url }) => url)).toEqual(['/file', '/a', '/file', '/b']);
-    expect(hits[3].headers.range).toBe('bytes=2000-');
+    expect(hits[3].headers.range).toBe('bytes=1968-');
   });
 
   describe("the caller's own range", () => {
-    const headers = { range: 'bytes=1000-4999', 'if-range': '"Mine"' };
+    const headers = { range: 'bytes=1000-4999', 'if-range': '"One"' };
     const wanted = V1.subarray(1000, 5000);
 
     test.each([false, true])('is kept to (the server then sends everything: %s)', async (whole) => {
       const { get, hits } = await start([sendPart(), sendFile({ whole })]);
       expectWhole(await get({ headers }), wanted);
       expect(hits.map(({ headers }) => [headers.range, headers['if-range']])).toEqual([
-        ['bytes=1000-4999', '"Mine"'],
-        ['bytes=3000-4999', '"One"'],
+        ['bytes=1000-4999', '"One"'],
+        ['bytes=2968-4999', '"One"'],
       ]);
     });
 
@@ -146,6 +196,21 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
       expectWhole(result, wanted);
       expect(result.response.headers['content-range']).toBe('bytes 1000-4999/6000');
       expect(result.response.headers['content-length']).toBe('4000');
+    });
+
+    test('fails before any byte if a 206 is of another version than If-Range names', async () => {
+      const other = sendFile({ body: V2, headers: { etag: '"Two"' }, stallAfter: 100 });
+      const { get, responses } = await start([other]);
+      expectFailure(await get({ headers }), resumeFailure(/If-Range/), Buffer.alloc(0));
+      await until(() => responses.open === 0);
+    });
+
+    test('under a weak ETag, goes on without the If-Range', async () => {
+      const date = 'Sat, 04 May 2024 10:00:00 GMT';
+      const weak = { headers: { etag: 'W/"One"', 'last-modified': date } };
+      const { get, hits } = await start([sendPart(weak), sendFile(weak)]);
+      expectWhole(await get({ headers: { ...headers, 'if-range': date } }), wanted);
+      expect(hits.map(({ headers }) => headers['if-range'])).toEqual([date, undefined]);
     });
 
     test('gives way to a 200', async () => {

@@ -4,6 +4,8 @@ import {
   isWholeBody,
   judgeAnswer,
   planDownload,
+  reasonNotToContinue,
+  reasonToRefuse,
 } from '../../lib/download/rules.js';
 
 const etag = '"a"';
@@ -41,7 +43,12 @@ test.each([
   ['a date 60 s old', modified('10:00:00'), modified('10:00:00').lastModified],
   ['a date 59 s old', modified('10:00:01')],
   ['an old date without Date', { ...modified('09:00:00'), date: undefined }],
-  ['a weak ETag beside an old date', { etag: 'W/"a"', ...modified('09:00:00') }],
+  [
+    'a weak ETag beside an old date',
+    { etag: 'W/"a"', ...modified('09:00:00') },
+    modified('09:00:00').lastModified,
+  ],
+  ['a weak ETag beside a recent date', { etag: 'W/"a"', ...modified('10:00:30') }],
   ['an unquoted ETag', { etag: 'a' }],
   ['two ETags', { etag: '"a", "b"' }],
   ['an encoded body', { etag, isEncoded: true }],
@@ -93,6 +100,81 @@ test.each([
   [{}, 'unfit'],
 ])('a 416 at byte 40 of an unknown size: %j', (head, kind) => {
   expect(judgeAnswer(planOf({ etag }), 40, { status: 416, ...head }).kind).toBe(kind);
+});
+
+describe.each(['W/"a"', '0x8DC6C'])('under the tag %s and an old date', (etag) => {
+  const version = { etag, ...modified('09:00:00') };
+  const plan = planOf({ ...version, contentLength: '100' });
+  const judge = (head) =>
+    judgeAnswer(plan, 40, { status: 206, ...version, contentRange: 'bytes 8-99/100', ...head });
+
+  test('a 206 of the same tag, date and size continues, with no If-Range', () => {
+    expect(continuationHeaders(plan, 40)).toEqual({ Range: 'bytes=8-' });
+    expect(judge({}).kind).toBe('fits');
+  });
+
+  test.each([
+    [{ status: 200, contentLength: '100' }],
+    [{ etag: 'W/"b"' }],
+    [{ etag: undefined }],
+    [modified('09:00:01')],
+    [{ lastModified: undefined }],
+    [{ contentRange: 'bytes 8-99/*' }],
+    [{ contentRange: 'bytes 8-100/101' }],
+  ])('%j does not', (head) => {
+    expect(judge(head).kind).toBe('unfit');
+  });
+
+  test('a cut is final if the size is not known', () => {
+    expect(reasonNotToContinue(planOf(version), 40)).toMatch(/a strong ETag or a size/);
+  });
+});
+
+describe('before the first byte', () => {
+  const first = {
+    status: 206,
+    contentType: 'a/b',
+    contentRange: 'bytes 5-9/20',
+    contentLength: '5',
+  };
+  const judge = (head, shared) =>
+    judgeAnswer(planOf({ ...first, ...shared }, 'bytes=5-9'), 5, { ...first, ...shared, ...head })
+      .kind;
+
+  test('the same answer fits, with no validator', () => {
+    expect(judge({ date })).toBe('fits');
+  });
+
+  test.each([
+    [{ status: 200 }],
+    [{ etag }],
+    [{ lastModified: date }],
+    [{ contentType: 'text/html' }],
+    [{ contentLength: undefined }],
+    [{ contentRange: 'bytes 5-9/21' }],
+    [{ isEncoded: true }],
+  ])('%j does not fit', (head) => {
+    expect(judge(head)).toBe('unfit');
+  });
+
+  test('under a validator the length may be left out, but not differ', () => {
+    expect(judge({ contentLength: undefined }, { etag })).toBe('fits');
+    expect(judge({ contentLength: '4' }, { etag })).toBe('unfit');
+  });
+});
+
+test.each([
+  [etag, { etag }, false],
+  [etag, { etag: '"b"' }, true],
+  [etag, { etag: '"b"', status: 200 }, false],
+  [etag, { lastModified: date }, false],
+  ['0x1', { etag: '0x2' }, true],
+  [date, { etag, lastModified: date }, false],
+  ['Saturday, 04-May-24 10:01:00 GMT', { lastModified: date }, false],
+  [date, modified('09:00:00'), true],
+])('If-Range: %s, answered with %j, is refused: %s', (ifRange, head, isRefused) => {
+  const { plan, part } = planDownload({ status: 206, contentRange: 'bytes 0-9/10', ...head });
+  expect(reasonToRefuse(plan, part, ifRange) !== undefined).toBe(isRefused);
 });
 
 describe('in a browser', () => {

@@ -27,7 +27,8 @@ export interface Arrival {
 /** Returns the stream that takes the place of the response's own. */
 export type OnArrival = (arrival: Arrival) => BodyStream;
 
-interface Attempt {
+/** One request that is about to be sent, or on its way. */
+interface Sending {
   config: RequestConfig;
   /** The options that were replaced for sending, with the values that they had. */
   original: Partial<RequestConfig>;
@@ -39,7 +40,7 @@ const usedStreams = new WeakSet<BodyStream>();
 
 /** Watches the attempts of one call, through a `beforeSend` and a `plugin` for its `retry` option. */
 export class Attempts {
-  private current?: Attempt;
+  private current?: Sending;
 
   constructor(
     private readonly stallTimeout: number,
@@ -74,26 +75,26 @@ export class Attempts {
     this.current = undefined;
   }
 
-  private async run<T>(attempt: Attempt, send: () => Promise<T>, clock: Clock): Promise<T> {
+  private async run<T>(sending: Sending, send: () => Promise<T>, clock: Clock): Promise<T> {
     let response: T;
     try {
-      response = await this.sendInTime(attempt, send);
+      response = await this.sendInTime(sending, send);
     } catch (error) {
       // The error gets the caller's options back, unless other calls share it through a cancel token.
       if (field(error, 'config') && !isCancel(error)) {
-        Object.assign(error as object, { config: attempt.config });
+        Object.assign(error as object, { config: sending.config });
       }
       const refused = field(error, 'response');
-      if (field(refused, 'status')) this.receive(refused as AxiosResponse, attempt, clock, false);
+      if (field(refused, 'status')) this.receive(refused as AxiosResponse, sending, clock, false);
       throw error;
     }
-    this.receive(response as AxiosResponse, attempt, clock, true);
+    this.receive(response as AxiosResponse, sending, clock, true);
     return response;
   }
 
   /** Waits for the headers, within axios's `timeout` or else `stallTimeout`. */
-  private async sendInTime<T>(attempt: Attempt, send: () => Promise<T>): Promise<T> {
-    const { config, original, controller } = attempt;
+  private async sendInTime<T>(sending: Sending, send: () => Promise<T>): Promise<T> {
+    const { config, original, controller } = sending;
     // A request interceptor may have replaced the call's signal with one of its own.
     const signals = [original.signal, this.signal].filter(Boolean) as CancelSource[];
     const unlinks = signals.map((signal) =>
@@ -101,11 +102,11 @@ export class Attempts {
     );
     const limit = Number(original.timeout) || this.stallTimeout;
     try {
-      const sending = send();
-      return await race(sending, limit, () => {
+      const pending = send();
+      return await race(pending, limit, () => {
         controller.abort();
         // An adapter that ignores signals may yet answer.
-        sending.then((late) => discard(field(late, 'data')), ignore);
+        pending.then((late) => discard(field(late, 'data')), ignore);
         const message = config.timeoutErrorMessage ?? `timeout of ${limit}ms exceeded`;
         return rethrow(downloadError('ETIMEDOUT', message, config));
       });
@@ -118,7 +119,7 @@ export class Attempts {
 
   private receive(
     response: AxiosResponse<unknown>,
-    attempt: Attempt,
+    sending: Sending,
     clock: Clock,
     isAccepted: boolean,
   ): void {
@@ -127,7 +128,7 @@ export class Attempts {
       response.data = new ReadableStream({ start: (controller) => controller.close() });
     }
     const { data } = response;
-    const { config } = attempt;
+    const { config } = sending;
     // The adapter may have been given a copy, which still holds our changes.
     response.config = config;
     if (hasMethod(response.request, 'getAllResponseHeaders') && isAccepted) {
@@ -141,8 +142,8 @@ export class Attempts {
     }
     const raw = response as AxiosResponse<BodyStream>;
     const head = readHead(raw);
-    const connection = new Connection(raw, () => attempt.controller.abort());
-    if (attempt !== this.current) return connection.close();
+    const connection = new Connection(raw, () => sending.controller.abort());
+    if (sending !== this.current) return connection.close();
     raw.data = this.onArrival({ response: raw, head, connection, isAccepted, clock });
     usedStreams.add(data).add(raw.data);
   }

@@ -50,7 +50,8 @@ export class Connection {
     this.request = (response.request ?? {}) as NodeRequest;
     const fail = (error?: unknown) => this.stop(error ?? endedEarly(this.config));
     const { data, status, headers } = response;
-    const length = status === 304 ? 0 : Number(readHeader(headers, 'content-length'));
+    const hasNoBody = status === 304 || this.config.method?.toLowerCase() === 'head';
+    const length = hasNoBody ? 0 : Number(readHeader(headers, 'content-length'));
     const isCut = () => isCutHttp2(this.request, encodedBytesOf(data) ?? this.received, length);
     const end = () => (isCut() ? fail() : this.stop());
     requireWholeInput(data);

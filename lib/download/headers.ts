@@ -9,17 +9,18 @@ import { isWebStream } from './streams.js';
 
 const entriesOf = (headers: unknown) => Object.entries((headers ?? {}) as Fields);
 
-/** Whether request headers set this one, or switch it off, at the top or in a group that applies to a GET. */
-export const setsHeader = (headers: unknown, name: string): boolean =>
-  [headers, field(headers, 'common'), field(headers, 'get')]
+/** Whether request headers set this one, or switch it off, at the top or in a group that applies to the method. */
+export const setsHeader = (headers: unknown, method: string, name: string): boolean =>
+  [headers, field(headers, 'common'), field(headers, method.toLowerCase())]
     .flatMap(entriesOf)
     .some(([key, value]) => key.toLowerCase() === name && value !== undefined);
 
-/** A copy of `headers` with the changes, which replace a header in any spelling. */
+/** A copy of `headers` with the changes, which replace a header in any spelling. `undefined` removes it. */
 export function withHeaders(headers: unknown, changes: Fields): Fields {
   const replaced = Object.keys(changes).map((name) => name.toLowerCase());
   const kept = entriesOf(headers).filter(([key]) => !replaced.includes(key.toLowerCase()));
-  return { ...Object.fromEntries(kept), ...changes };
+  const added = entriesOf(changes).filter(([, value]) => value !== undefined);
+  return Object.fromEntries([...kept, ...added]);
 }
 
 /** The http adapter deletes `Content-Encoding` when it decodes, so that has to be found elsewhere. */
@@ -32,9 +33,10 @@ function isEncoded(response: AxiosResponse<unknown>): boolean {
 
 /** What the rules need to know of a response that is fresh from the adapter. */
 export function readHead(response: AxiosResponse<unknown>): ResponseHead {
-  const { status, headers, data } = response;
+  const { status, headers, data, config } = response;
   const read = (name: string) => readHeader(headers, name) || undefined;
   return {
+    method: config.method?.toLowerCase(),
     status,
     etag: read('etag'),
     lastModified: read('last-modified'),

@@ -8,22 +8,20 @@ import { discard } from './streams.js';
 import { Transfer } from './transfer.js';
 
 /** axios's request config, and two options for downloads. */
-export interface DownloadConfig extends Omit<
-  AxiosRequestConfig,
-  'url' | 'method' | 'responseType'
-> {
+export interface DownloadConfig extends Omit<AxiosRequestConfig, 'url' | 'responseType'> {
   /**
    * How long a connection may bring nothing while the reader is waiting, in ms. Without a
    * `timeout`, it also limits each wait for headers. Default: 30,000.
    */
   stallTimeout?: number;
-  /** How many continuations in a row may bring no new byte. Default: 5. */
+  /** How many continuations in a row may fail or bring no new byte. Default: 10. */
   maxResumes?: number;
 }
 
 /**
  * Makes a GET whose `data` is a stream that goes on where its connection broke or stalled. The
- * stream gives exactly the bytes of one version of the resource, or it fails.
+ * stream gives exactly the bytes of one version of the resource, or it fails. Any other `method`
+ * is never continued, but its stream fails when it stalls.
  *
  * `Data` is the adapter's kind of stream: Node's `Readable`, or `ReadableStream` on the fetch
  * adapter. `Result` is what the response interceptors make of the response.
@@ -44,7 +42,7 @@ export async function download<Data = AsyncIterable<Uint8Array>, Result = AxiosR
   }
   check('url', url, [(value) => typeof value === 'string', 'a string']);
   check('config', config, [isRecord, 'an object']);
-  const { stallTimeout = 30_000, maxResumes = 5, ...axiosConfig } = config;
+  const { stallTimeout = 30_000, maxResumes = 10, ...axiosConfig } = config;
   check('stallTimeout', stallTimeout, TIME_LIMIT);
   check('maxResumes', maxResumes, COUNT);
 

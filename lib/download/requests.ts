@@ -1,29 +1,37 @@
 // The calls that a download makes through the instance: the first, and each continuation.
 import type { AxiosRequestConfig } from 'axios';
 import { copyValue } from '../axios/request/copy.js';
-import type { Instance, RetryPolicy } from '../axios/types.js';
+import type { Instance, RetryPlugin, RetryPolicy } from '../axios/types.js';
 import { field, ignore, isFunction, isRecord, type Fields } from '../core/values.js';
 import { Attempts, type OnArrival } from './attempts.js';
 import { setsHeader, withHeaders } from './headers.js';
 import { continuationHeaders, type Plan } from './rules.js';
+
+/** What a continuation adds to its call. */
+interface RestOptions {
+  signal: AbortSignal;
+  onArrival: OnArrival;
+  plugin: RetryPlugin;
+}
 
 /** Builds every call of one download from the caller's URL and config. */
 export class Requests {
   private readonly config: Fields;
 
   constructor(
-    private readonly instance: Instance,
+    readonly instance: Instance,
     url: string,
     config: AxiosRequestConfig,
     private readonly stallTimeout: number,
   ) {
+    const { method = 'get' } = config;
     const setsEncoding = [config.headers, instance.defaults.headers].some((headers) =>
-      setsHeader(headers, 'accept-encoding'),
+      setsHeader(headers, method, 'accept-encoding'),
     );
     this.config = {
       ...config,
       url,
-      method: 'get',
+      method,
       responseType: 'stream',
       // The caller may reuse the object for another request while this download is going on.
       params: copyValue<unknown>(config.params),
@@ -50,7 +58,7 @@ export class Requests {
   }
 
   /** Makes a call for the bytes from `position` on. */
-  sendRest(plan: Plan, position: number, signal: AbortSignal, onArrival: OnArrival) {
+  sendRest(plan: Plan, position: number, { signal, onArrival, plugin }: RestOptions) {
     const accepts = this.option('validateStatus');
     const changes: Fields = {
       signal,
@@ -62,16 +70,20 @@ export class Requests {
       validateStatus: (status: number) =>
         [200, 206, 416].includes(status) || !isFunction(accepts) || accepts(status),
     };
-    if (plan.inBrowser) {
+    if (plan.first.inBrowser) {
       // Without `If-Range`, the browser's cache would piece an answer together by itself.
       changes.fetchOptions = { ...(this.config.fetchOptions as object), cache: 'no-store' };
     }
-    return this.send(changes, new Attempts(this.stallTimeout, onArrival, signal));
+    return this.send(changes, new Attempts(this.stallTimeout, onArrival, signal), [plugin]);
   }
 
-  private async send(changes: Fields, attempts: Attempts): Promise<unknown> {
+  private async send(
+    changes: Fields,
+    attempts: Attempts,
+    plugins: RetryPlugin[] = [],
+  ): Promise<unknown> {
     try {
-      const retry = this.policyWith(attempts);
+      const retry = this.policyWith(attempts.beforeSend, [attempts.plugin, ...plugins]);
       return await this.instance.request({ ...this.config, ...changes, retry });
     } finally {
       attempts.end();
@@ -79,7 +91,7 @@ export class Requests {
   }
 
   /** The caller's `retry`, as a policy that also holds our hooks. */
-  private policyWith({ beforeSend, plugin }: Attempts): unknown {
+  private policyWith(beforeSend: Attempts['beforeSend'], plugins: RetryPlugin[]): unknown {
     const own = this.config.retry;
     let policy: RetryPolicy & Fields;
     if (isRecord(own)) policy = own;
@@ -92,7 +104,7 @@ export class Requests {
     return {
       ...policy,
       beforeSend: [policy.beforeSend ?? [], beforeSend].flat(),
-      plugins: [policy.plugins ?? [], plugin].flat(),
+      plugins: [policy.plugins ?? [], plugins].flat(),
       // A fallback's data is no part of the resource.
       fallback: ignore,
     };

@@ -3,33 +3,21 @@ import { canceledError } from '../axios/response/errors.js';
 import type { RequestConfig } from '../axios/types.js';
 import { createAbortController } from '../core/abort-controller.js';
 import { isCancel, type CancelSource } from '../core/cancellation.js';
-import { field } from '../core/values.js';
 import { readHeader } from '../http/headers.js';
 import type { Arrival } from './attempts.js';
 import { whenCanceled } from './cancellation.js';
 import type { Connection } from './connection.js';
-import { downloadError, endedEarly, resumeFailed } from './errors.js';
+import { downloadError, endedEarly, resumeFailed, withReason } from './errors.js';
 import { declareRange } from './headers.js';
 import { Position } from './position.js';
 import { Progress } from './progress.js';
-import type { Requests } from './requests.js';
-import { isWholeBody, judgeAnswer, planDownload, startsLate } from './rules.js';
-import type { Part, Plan, ResponseHead } from './rules.js';
-import { createOutput, discard, emptyStream, type BodyStream } from './streams.js';
-
-/** The wait after a connection that brought nothing, in ms. It doubles up to the longest. */
-const FIRST_WAIT = 200;
-const LONGEST_WAIT = 30_000;
+import { Resumer, type Download } from './resumer.js';
+import { isWholeBody, planDownload, reasonNotToContinue, reasonToRefuse } from './rules.js';
+import type { Part, Plan } from './rules.js';
+import { createOutput, type BodyStream } from './streams.js';
 
 /** How long a response may take to end after its last byte, in ms. Only then is its socket reused. */
 const END_TIMEOUT = 250;
-
-/** What every response of one download shares. */
-export interface Download {
-  requests: Requests;
-  stallTimeout: number;
-  maxResumes: number;
-}
 
 /** Gives the bytes of a response, and of its continuations, as one stream. */
 export class Transfer {
@@ -86,32 +74,28 @@ export class Transfer {
   }
 
   private async *run(): AsyncGenerator<Uint8Array, undefined> {
-    const { position, controller } = this;
-    let wait = 0;
-    // The continuations since the last new byte.
-    let resumes = 0;
+    const { position, config, download } = this;
+    const { signal } = this.controller;
+    const openPage = (page: Arrival) =>
+      new Transfer({ ...page, isAccepted: false }, download).stream;
+    const resumer = new Resumer(download, this.first, signal, openPage);
     try {
-      if (this.part.start > position.next) throw resumeFailed(startsLate(this.part), this.config);
+      const refusal = reasonToRefuse(this.plan, this.part, readHeader(config.headers, 'if-range'));
+      if (refusal) throw resumeFailed(refusal, config);
       for (;;) {
         const before = position.next;
         if (yield* this.readPart()) return;
-        const error = this.connection.error ?? endedEarly(this.config);
-        if (!this.plan.validator || isCancel(error) || controller.signal.aborted) throw error;
+        const cut = this.connection.error ?? endedEarly(config);
+        if (isCancel(cut) || signal.aborted) throw cut;
+        const reason = reasonNotToContinue(this.plan, position.next);
+        if (reason) throw withReason(cut, reason);
 
-        const hasAdvanced = position.next > before;
-        if (hasAdvanced) resumes = 0;
-        if (resumes >= this.download.maxResumes) {
-          throw resumeFailed(`maxResumes (${resumes}) was reached`, this.config, error);
-        }
-        wait = hasAdvanced ? 0 : Math.min(wait * 2 || FIRST_WAIT, LONGEST_WAIT);
-        if (wait > 0) await this.first.clock.sleep(wait, controller.signal);
-        resumes += 1;
-
-        const verdict = judgeAnswer(this.plan, position.next, await this.requestRest(error));
-        if (verdict.kind === 'finished') return;
-        if (verdict.kind === 'unfit') throw resumeFailed(verdict.reason, this.config, error);
-        this.plan = verdict.plan;
-        this.part = verdict.part;
+        if (position.next > before) resumer.noteProgress();
+        const rest = await resumer.resume(this.plan, position.next, cut);
+        if (!rest) return;
+        ({ plan: this.plan, part: this.part, connection: this.connection } = rest);
+        // The reader may have left while the answer was on its way.
+        if (this.controller.signal.aborted) this.connection.close();
       }
     } finally {
       this.close();
@@ -154,34 +138,5 @@ export class Transfer {
     if (limit < 0 || end - this.plan.start <= limit) return;
     const message = `maxContentLength size of ${limit} exceeded`;
     throw downloadError('ERR_BAD_RESPONSE', message, this.config);
-  }
-
-  /** Makes a continuation, whose response becomes the current one. `cause` broke the last one. */
-  private async requestRest(cause: unknown): Promise<ResponseHead> {
-    const { requests } = this.download;
-    const { signal } = this.controller;
-    let head: ResponseHead | undefined;
-    // What the interceptors get as the body of the continuation.
-    let interceptorBody: BodyStream | undefined;
-    const onArrival = (arrival: Arrival) => {
-      discard(interceptorBody);
-      this.connection.close();
-      ({ connection: this.connection, head } = arrival);
-      if (signal.aborted) this.connection.close();
-      // Interceptors may read an error page, but the bytes of the resource belong to this stream.
-      return (interceptorBody =
-        head.status < 300
-          ? emptyStream(arrival.response.data)
-          : new Transfer({ ...arrival, isAccepted: false }, this.download).stream);
-    };
-
-    try {
-      const result = await requests.sendRest(this.plan, this.position.next, signal, onArrival);
-      for (const stream of [result, field(result, 'data')]) discard(stream);
-    } finally {
-      discard(interceptorBody);
-    }
-    if (head) return head;
-    throw resumeFailed('no response stream came through the instance', this.config, cause);
   }
 }
