@@ -1,12 +1,12 @@
-// Getting a batch through a server that sends bare 429s and never says what its limit is.
+// Getting calls through a server that sends 429s and never says what its limit is.
 import { DefaultRateLimiter } from '@smithy/util-retry';
 import axios from 'axios';
 import axiosRetry from 'axios-retry';
 import { adaptiveRateLimit, installRetry } from 'axios-retry-policy';
 import { attach } from 'retry-axios';
-import { batch, measure } from './outage.js';
+import { batch, measure, steadyLoad } from './outage.js';
 import { idealSeconds } from './support/limiter.js';
-import { printTable } from './support/tools.js';
+import { median, printTable } from './support/tools.js';
 
 const steady = (kind, perSecond) => ({ kind, rates: [[0, perSecond]] });
 const CHANGING = {
@@ -17,6 +17,9 @@ const CHANGING = {
     [8000, 200],
   ],
 };
+
+const SLOW_QUOTA = { kind: 'bucket', rates: [[0, 20 / 60]], burst: 5, namesWait: true };
+const STRAYS = { failureRate: 0.01, failureStatus: 429, latency: 50 };
 
 // Each is a label, the server's limit, how many calls there are, and how many run at a time.
 const SCENARIOS = [
@@ -43,31 +46,51 @@ const SUBJECTS = {
   'retry-axios': (api) => attach(api),
 };
 
-async function cell(install, limit, calls, width) {
-  const makeClient = (defaults) => {
-    const api = axios.create({ proxy: false, ...defaults });
-    install(api);
-    return api;
-  };
-  const { succeeded, seconds, hits } = await measure({ limit }, makeClient, batch(calls, width));
-  // A subject that gives up on calls finishes early, so its time says nothing.
-  const result =
-    succeeded < calls
-      ? `${calls - succeeded} calls fail`
-      : (seconds / idealSeconds(limit, calls)).toFixed(2);
-  return `${hits.length}; ${result}`;
+const clientWith = (install) => (defaults) => {
+  const api = axios.create({ proxy: false, ...defaults });
+  install(api);
+  return api;
+};
+
+// A subject that gives up on calls finishes early, so its time says nothing.
+const cell = (hits, failed, time) => `${hits.length}; ${failed ? `${failed} calls fail` : time}`;
+
+async function batchCell(install, limit, calls, width) {
+  const { result, seconds, hits } = await measure(
+    { limit },
+    clientWith(install),
+    batch(calls, width),
+  );
+  return cell(hits, calls - result, (seconds / idealSeconds(limit, calls)).toFixed(2));
 }
+
+async function strayCell(install) {
+  const { result, hits } = await measure(STRAYS, clientWith(install), steadyLoad(100, 30));
+  return cell(hits, 100 * 30 - result.length, `median ${(median(result) / 1000).toFixed(2)} s`);
+}
+
+/** A row that is mostly waiting, so its subjects run side by side. */
+const sideBySide = async (label, cellOf) => [
+  label,
+  ...(await Promise.all(Object.values(SUBJECTS).map(cellOf))),
+];
 
 export default async function adaptive() {
   const rows = [];
   for (const [label, ...scenario] of SCENARIOS) {
     const row = [label];
-    for (const install of Object.values(SUBJECTS)) row.push(await cell(install, ...scenario));
+    for (const install of Object.values(SUBJECTS)) row.push(await batchCell(install, ...scenario));
     rows.push(row);
   }
+  const slowRows = await Promise.all([
+    sideBySide('100 calls, 10 at a time; 20 a minute, with `Retry-After`', (install) =>
+      batchCell(install, SLOW_QUOTA, 100, 10),
+    ),
+    sideBySide('100 calls a second for 30 s; no limit, but 1% get a 429', strayCell),
+  ]);
   printTable(
-    'An unknown rate limit: requests sent; time over the ideal',
+    'An unknown rate limit: requests sent; time over the ideal, or of a call',
     ['Scenario', ...Object.keys(SUBJECTS)],
-    rows,
+    [...rows, ...slowRows],
   );
 }

@@ -6,7 +6,7 @@ import { OURS, PLUGINS, client } from './support/subjects.js';
 import { printTable, runCalls, withServer } from './support/tools.js';
 
 const DEAD = { down: [0, 1e9] };
-const RATE_LIMITED = { limit: { kind: 'windows', rates: [[0, 50]], retryAfter: '1' } };
+const RATE_LIMITED = { limit: { kind: 'windows', rates: [[0, 50]], namesWait: true } };
 
 /** Runs `load` on the instance that `makeClient(defaults)` gives, against a server of its own. */
 export function measure(behaviour, makeClient, load) {
@@ -14,10 +14,10 @@ export function measure(behaviour, makeClient, load) {
     const httpAgent = new http.Agent({ keepAlive: true });
     const api = makeClient({ baseURL, httpAgent });
     const started = performance.now();
-    const succeeded = await load(api);
+    const result = await load(api);
     const seconds = (performance.now() - started) / 1000;
     httpAgent.destroy();
-    return { succeeded, seconds, hits: await readHits() };
+    return { result, seconds, hits: await readHits() };
   });
 }
 
@@ -25,21 +25,25 @@ export function measure(behaviour, makeClient, load) {
 export const scenario = (behaviour, subject, policy, load) =>
   measure(behaviour, (defaults) => client(subject, defaults, { wait: 10, ...policy }), load);
 
-/** Starts `perSecond` calls a second, whatever becomes of the earlier ones. */
+/** Starts `perSecond` calls a second, whatever becomes of the earlier ones. Gives the ms of each success. */
 export const steadyLoad = (perSecond, seconds) => async (api) => {
   const started = performance.now();
   const calls = [];
+  const durations = [];
   for (let i = 0; i < perSecond * seconds; i++) {
     const early = started + (i * 1000) / perSecond - performance.now();
     if (early > 0) await sleep(early);
-    calls.push(api.get('/').catch(() => {}));
+    const begun = performance.now();
+    const noteSuccess = () => durations.push(performance.now() - begun);
+    calls.push(api.get('/').then(noteSuccess, () => {}));
   }
   await Promise.all(calls);
+  return durations;
 };
 
 export const batch = (count, width) => (api) => runCalls(count, width, () => api.get('/'));
 
-function refusalsAndTime({ succeeded, seconds, hits }) {
+function refusalsAndTime({ result: succeeded, seconds, hits }) {
   const refusals = hits.filter(({ status }) => status === 429).length;
   return `${succeeded} succeed, ${refusals} refusals, ${seconds.toFixed(1)} s`;
 }
@@ -85,7 +89,7 @@ export default async function outage() {
       { failureRate: 0.05 },
       { ...servicePolicy(), wait: undefined },
       batch(20_000, 50),
-      ({ succeeded }) => `${(succeeded / 200).toFixed(3)}% succeed`,
+      ({ result: succeeded }) => `${(succeeded / 200).toFixed(3)}% succeed`,
     ),
     await row(
       '500 at once, 50 allowed a second; `sharedCooldown()`',

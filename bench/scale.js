@@ -44,6 +44,7 @@ export default function scale() {
       ),
       growthRow('Calls queued in `concurrencyLimit`', 'queued', OURS),
       growthRow('Calls queued in three limits, ten to a tenant', 'tenants', OURS),
+      growthRow('Calls queued in two limits, 2 hosts by 2 classes', 'crossing', OURS),
       growthRow('Distinct origins, five plugins', 'origins', OURS),
     ],
   );

@@ -2,7 +2,7 @@
 import { setTimeout as sleep, setImmediate as nextTurn } from 'node:timers/promises';
 import * as retry from 'axios-retry-policy';
 import { OURS, client, withoutIo } from './subjects.js';
-import { runCalls } from './tools.js';
+import { chance, runCalls } from './tools.js';
 
 const [name, subject, countText] = process.argv.slice(2);
 const count = Number(countText);
@@ -82,6 +82,18 @@ const CASES = {
       retry.rateLimit({ perSecond: 1e6, burst: 5 }),
       // The key is asked for once for each attempt, so every tenant has ten calls.
       retry.concurrencyLimit({ max: 1, key: () => `tenant ${calls++ % (count / 10)}` }),
+    ]);
+  },
+
+  // Both limits are busy and neither's keys nest in the other's, so a queue that keeps one line for
+  // each limit has to search the backlog for an attempt that can go.
+  crossing() {
+    let [byHost, byClass] = [0, 0];
+    const hostOf = (id) => (chance(id, 1) < 0.5 ? 'a' : 'b');
+    const classOf = (id) => (chance(id, 2) < 0.2 ? 'bulk' : 'urgent');
+    return queueUp([
+      retry.concurrencyLimit({ max: 5, key: () => hostOf(byHost++) }),
+      retry.concurrencyLimit({ max: 6, key: () => classOf(byClass++) }),
     ]);
   },
 

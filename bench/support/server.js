@@ -3,26 +3,33 @@ import http from 'node:http';
 import { limiter } from './limiter.js';
 import { chance } from './tools.js';
 
-const { down = [0, 0], failureRate = 0, limit, isRecording = true } = JSON.parse(process.argv[2]);
+const {
+  down = [0, 0],
+  failureRate = 0,
+  failureStatus = 503,
+  latency = 0,
+  limit,
+  isRecording = true,
+} = JSON.parse(process.argv[2]);
 const hits = [];
-const isAllowed = limit ? limiter(limit) : () => true;
+const waitAt = limit ? limiter(limit) : () => 0;
 let firstAt;
 
-function statusAt(at) {
-  if (at >= down[0] && at < down[1]) return 503;
-  if (failureRate && chance(hits.length) < failureRate) return 503;
-  return isAllowed(at) ? 200 : 429;
+function answerAt(at) {
+  if (at >= down[0] && at < down[1]) return { status: 503 };
+  if (failureRate && chance(hits.length) < failureRate) return { status: failureStatus };
+  const wait = waitAt(at);
+  if (wait === 0) return { status: 200 };
+  return { status: 429, headers: limit.namesWait && { 'retry-after': Math.ceil(wait / 1000) } };
 }
 
 const server = http.createServer((request, response) => {
   const at = performance.now() - (firstAt ??= performance.now());
-  const status = statusAt(Math.max(0, at));
+  const { status, headers = {} } = answerAt(Math.max(0, at));
   if (isRecording) hits.push({ at, status });
-  response.writeHead(
-    status,
-    status === 429 && limit.retryAfter ? { 'retry-after': limit.retryAfter } : {},
-  );
-  request.resume().on('end', () => response.end('{"ok":true}'));
+  response.writeHead(status, headers);
+  const end = () => response.end('{"ok":true}');
+  request.resume().on('end', latency && status === 200 ? () => setTimeout(end, latency) : end);
 });
 
 server.keepAliveTimeout = 60_000;
