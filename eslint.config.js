@@ -16,6 +16,7 @@ export default defineConfig(
   { ignores: ['dist', 'coverage'] },
   js.configs.recommended,
   { ignores: ['lib/**'], languageOptions: { globals: globals.node } },
+  { files: ['examples/browser-app/demo/*.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['__tests__/**/*.ts'],
     extends: [ts.configs.recommended],

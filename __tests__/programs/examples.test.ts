@@ -11,6 +11,14 @@ test.each([
   ],
   ['token-renewal.js', /20 calls succeeded after 1 renewal/],
   ['spinner-and-signature.js', /^spinner on\n(server accepted.*\n){3}spinner off\n.*200/],
+  [
+    'batch-job.js',
+    /^13 failed: .*422 \(not-retryable\)\nthe server saved 59 records, and answered 429 to [1-5]\n$/,
+  ],
+  [
+    'service/start.js',
+    /200 .*flaky[^]*ETIMEDOUT[^]*200 .*hanging[^]*503 .*retries-exhausted[^]*503 .*stopped.*\n.*code 0/,
+  ],
   ['polling.js', /done after 4 polls/],
   ['failover.js', /answered by the standby/],
   ['upload.js', /(the whole file\n.*){2}201/],

@@ -43,6 +43,9 @@ beforeEach(async () => {
 });
 afterEach(() => page.close());
 
+/** The page of the test that is running. */
+export const currentPage = () => page;
+
 /** Runs `send(api, clock)` in the page, on an instance with these defaults. */
 export const runInPage = (defaults, send) =>
   page.evaluate(`{

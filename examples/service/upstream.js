@@ -1,0 +1,26 @@
+// The part to copy into a service: its client for the server that it depends on.
+import axios from 'axios';
+import { installRetry, logRetries, servicePolicy } from 'axios-retry-policy';
+
+export const api = axios.create({
+  baseURL: process.env.UPSTREAM_URL,
+  headers: { Authorization: `Bearer ${process.env.UPSTREAM_TOKEN}` },
+});
+
+export const retries = installRetry(
+  api,
+  servicePolicy({ attemptTimeout: 2000, plugins: [logRetries(console)] }),
+);
+
+export const getProduct = (id) => api.get(`/products/${id}`);
+
+export const getReport = () =>
+  api.get('/report', { retry: { deadline: Infinity, attemptTimeout: 300_000 } });
+
+/** The error itself holds the request, and so the token. These fields are safe to log. */
+export const summarize = (error) => ({
+  message: error.message,
+  code: error.code,
+  status: error.response?.status,
+  reason: error.config?.retryState?.reason,
+});
