@@ -36,7 +36,13 @@ export default defineConfig(
   },
   layer('core', ANY_PACKAGE, '^\\.\\./'),
   layer('http', ANY_PACKAGE, '^\\.\\./(?!core/)'),
-  layer('axios', '^(?!axios$|\\.)', '\\./(plugins|config|testing|distributed|download|otel)/'),
+  layer('axios', '^(?!axios$|\\.)', '\\./(lite|plugins|config|testing|distributed|download|otel)/'),
+  // Whatever lite imports, its users download.
+  layer(
+    'lite',
+    '^(?!axios$|\\.)',
+    '^\\.\\./(?!(axios/config-fields|core/(current-install|policy|types|values)|http/(methods|retry-after|statuses))\\.js)',
+  ),
   layer('labels', ANY_PACKAGE, '^\\.\\./(?!axios/types|core/values)'),
   layer(
     'plugins',

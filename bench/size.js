@@ -1,29 +1,16 @@
 // What each plugin adds to a browser bundle.
-import { gzipSync } from 'node:zlib';
-import { buildSync } from 'esbuild';
+import { bundleBytes, inKilobytes, labelOf } from './support/bundle-size.js';
 import { printTable } from './support/tools.js';
 
 const IMPORTS = [
   ['{ installRetry }', 'axios-retry-policy'],
+  ['{ installRetry }', 'axios-retry-policy/lite'],
   ['*', 'axios-retry-policy'],
   ['{ default }', 'axios-retry'],
   ['{ attach }', 'retry-axios'],
 ];
 
 export default function size() {
-  const rows = IMPORTS.map(([names, from]) => {
-    const { outputFiles } = buildSync({
-      stdin: { contents: `export ${names} from '${from}'`, resolveDir: process.cwd() },
-      bundle: true,
-      minify: true,
-      format: 'esm',
-      external: ['axios'],
-      write: false,
-    });
-    return [
-      `\`${names}\` from ${from}`,
-      `${(gzipSync(outputFiles[0].contents, { level: 9 }).length / 1000).toFixed(1)} kB`,
-    ];
-  });
+  const rows = IMPORTS.map((one) => [labelOf(...one), `${inKilobytes(bundleBytes(...one))} kB`]);
   printTable('Bundle, minified and gzipped, without axios', ['Import', 'Size'], rows);
 }

@@ -20,6 +20,8 @@ const RETRY_AND_RESUME = `
       response.write('ab', () => response.socket.end());
     },
     (response) => response.writeHead(206, { etag: '"1"', 'content-range': 'bytes 2-3/4' }).end('cd'),
+    (response) => response.writeHead(503).end(),
+    (response) => response.end(),
   ];
   const server = http.createServer((_, response) => answers.shift()(response));
   server.listen(0, '127.0.0.1', async () => {
@@ -27,6 +29,8 @@ const RETRY_AND_RESUME = `
     installRetry(api, definePolicy(parsePolicy({ retries: 1 }), { clock: virtualClock() }));
     console.log((await api.get('/')).config.retryState.attempt);
     console.log(await text((await download(api, '/')).data));
+    installLite(api, { wait: 0 });
+    console.log((await api.get('/')).config.retryState.attempt);
     server.close().closeAllConnections();
   });
 `;
@@ -37,11 +41,12 @@ const IMPORTS = {
   '{ definePolicy, installRetry }': 'axios-retry-policy',
   '{ parsePolicy }': 'axios-retry-policy/config',
   '{ download }': 'axios-retry-policy/download',
+  '{ installRetry as installLite }': 'axios-retry-policy/lite',
   '{ virtualClock }': 'axios-retry-policy/testing',
 };
 const SYNTAXES = {
   mjs: ([names, from]) => `import ${names} from '${from}';`,
-  cjs: ([names, from]) => `const ${names} = require('${from}');`,
+  cjs: ([names, from]) => `const ${names.replace(' as ', ': ')} = require('${from}');`,
 };
 
 function checkInstalled(name, source, axios) {
@@ -54,7 +59,7 @@ function checkInstalled(name, source, axios) {
     const file = path.join(app, `app.${extension}`);
     writeFileSync(file, Object.entries(IMPORTS).map(importLine).join('\n') + RETRY_AND_RESUME);
     const output = execFileSync(process.execPath, [file], { encoding: 'utf8', timeout: 20_000 });
-    assert.equal(output, '2\nabcd\n', `${name} under ${extension}`);
+    assert.equal(output, '2\nabcd\n2\n', `${name} under ${extension}`);
   }
 
   // axios 0.27 declares an ES default export in a CommonJS file, which only CommonJS code can use.
@@ -63,9 +68,13 @@ function checkInstalled(name, source, axios) {
     ...extensions.map((extension) => [extension, 'node16', 'node16']),
     ['ts', 'esnext', 'bundler'],
   ];
-  for (const [extension, module, resolution] of resolutions) {
-    const file = `types.${extension}`;
-    copyFileSync(path.join(root, '__tests__/fixtures/consumer-types.ts'), path.join(app, file));
+  // Each is a program of its own, since the main entry widens the type of `retry`.
+  const programs = ['consumer-types', 'consumer-lite-types'].flatMap((fixture) =>
+    resolutions.map((one) => [fixture, ...one]),
+  );
+  for (const [fixture, extension, module, resolution] of programs) {
+    const file = `${fixture}.${extension}`;
+    copyFileSync(path.join(root, `__tests__/fixtures/${fixture}.ts`), path.join(app, file));
     run(
       app,
       tool('tsc'),

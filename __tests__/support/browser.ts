@@ -10,8 +10,9 @@ const PAGE_SCRIPT = `
   import axios from 'axios';
   import { installRetry } from 'axios-retry-policy';
   import { download } from 'axios-retry-policy/download';
+  import { installRetry as installLite } from 'axios-retry-policy/lite';
   import { virtualClock } from 'axios-retry-policy/testing';
-  Object.assign(globalThis, { axios, download, installRetry, virtualClock });
+  Object.assign(globalThis, { axios, download, installLite, installRetry, virtualClock });
 `;
 
 let browser, page, script;

@@ -3,7 +3,7 @@ import http from 'node:http';
 import { Readable } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
 import { isRetryableError } from 'axios-retry';
-import { OURS, client } from '../support/subjects.js';
+import { LITE, OURS, client } from '../support/subjects.js';
 import { runCalls } from '../support/tools.js';
 import { bodyOf, kindOf, orUnsettled, payloadOf } from './calls.js';
 
@@ -15,22 +15,25 @@ const defaults = {
   timeout: 1000,
   httpAgent: new http.Agent({ keepAlive: true }),
   // Without this, axios-retry spends one timeout on all attempts together.
-  ...(subject !== OURS && { 'axios-retry': { shouldResetTimeout: true } }),
+  ...(subject === 'axios-retry' && { 'axios-retry': { shouldResetTimeout: true } }),
 };
 const [api, unwrapping] = [0, 1].map(() => client(subject, defaults, { retries: 5, wait: 100 }));
 unwrapping.interceptors.response.use((response) => response.data);
 
-// The peers make no keys, so their caller makes one and allows the POST.
+// Only the main entry makes keys. For the others, the caller makes one and allows the POST.
 const keyed = (id) =>
   subject === OURS
     ? { retry: { idempotencyKey: true } }
     : {
         headers: { 'Idempotency-Key': `key-${id}` },
+        retry: { allowedMethods: ['POST'] },
         'axios-retry': { retryCondition: isRetryableError },
         raxConfig: { httpMethodsToRetry: ['POST'] },
       };
 
 const streamOf = (id) => Readable.from([Buffer.from(bodyOf(seed, id))]);
+// Lite has no `body` option and would refuse it, so it sends such a stream once.
+const remade = (id) => (subject === LITE ? {} : { retry: { body: () => streamOf(id) } });
 const dataOf = (response) => response.data;
 
 const SENDERS = {
@@ -40,8 +43,7 @@ const SENDERS = {
   post: (id) => api.post(`/${id}`, payloadOf(id)).then(dataOf),
   'keyed-post': (id) => api.post(`/${id}`, payloadOf(id), keyed(id)).then(dataOf),
   stream: (id) => api.put(`/${id}`, streamOf(id)).then(dataOf),
-  'remade-stream': (id) =>
-    api.put(`/${id}`, streamOf(id), { retry: { body: () => streamOf(id) } }).then(dataOf),
+  'remade-stream': (id) => api.put(`/${id}`, streamOf(id), remade(id)).then(dataOf),
 };
 
 const endings = [];

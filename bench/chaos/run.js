@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { OURS, PLUGINS } from '../support/subjects.js';
+import { LITE, OURS, PLUGINS } from '../support/subjects.js';
 import { printTable } from '../support/tools.js';
 import { startBackend } from './backend.js';
 import { kindOf } from './calls.js';
@@ -51,14 +51,16 @@ async function runSubject(subject) {
   try {
     nginx = await startNginx(proxyTo(backend.port));
     const options = { subject, baseURL: nginx.url, calls, seed };
-    return audit(await runClient('client.js', options), backend.ledger);
+    return audit(subject, await runClient('client.js', options), backend.ledger);
   } finally {
     await nginx?.stop();
     await backend.stop();
   }
 }
 
-function audit({ endings, hasExited }, { effects, deliveries, badBodies, requests, restarts }) {
+function audit(subject, { endings, hasExited }, ledger) {
+  const { effects, deliveries, badBodies, requests, restarts } = ledger;
+  const sentOnce = ['post', 'stream', ...(subject === LITE ? ['remade-stream'] : [])];
   const count = (test) => endings.filter((ending, id) => test(ending, kindOf(seed, id), id)).length;
   const hasOneEffect = (ending, id) =>
     effects.get(id) === 1 || (!effects.has(id) && ending !== 'right');
@@ -79,7 +81,7 @@ function audit({ endings, hasExited }, { effects, deliveries, badBodies, request
       'Calls that resolved with the right data': count((ending) => ending === 'right'),
       'Calls that rejected': count((ending) => ending === 'failed'),
       'Of those, unkeyed POSTs and streams without a factory': count(
-        (ending, kind) => ending === 'failed' && (kind === 'post' || kind === 'stream'),
+        (ending, kind) => ending === 'failed' && sentOnce.includes(kind),
       ),
       'Requests at the backend': requests,
       'Backend restarts': restarts,
@@ -87,7 +89,8 @@ function audit({ endings, hasExited }, { effects, deliveries, badBodies, request
   };
 }
 
-const subjects = values['without-peers'] ? [OURS] : PLUGINS;
+const ours = [OURS, LITE];
+const subjects = values['without-peers'] ? ours : [...ours, ...PLUGINS.slice(1)];
 const results = [];
 for (const subject of subjects) results.push(await runSubject(subject));
 
@@ -109,6 +112,11 @@ printTable(
 );
 
 // Sending nothing would break no promise either.
-const hasWorked = columns[0]['Calls that resolved with the right data'] > calls * 0.8;
-const hasFaults = [results[0], downloads].some(({ faults }) => Object.values(faults).some(Boolean));
+const ourResults = results.slice(0, ours.length);
+const hasWorked = ourResults.every(
+  ({ totals }) => totals['Calls that resolved with the right data'] > calls * 0.8,
+);
+const hasFaults = [...ourResults, downloads].some(({ faults }) =>
+  Object.values(faults).some(Boolean),
+);
 if (!hasWorked || hasFaults) process.exitCode = 1;

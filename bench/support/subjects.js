@@ -1,15 +1,18 @@
 import axios from 'axios';
 import axiosRetry, { retryAfter } from 'axios-retry';
 import { installRetry } from 'axios-retry-policy';
+import { installRetry as installLite } from 'axios-retry-policy/lite';
 import { attach } from 'retry-axios';
 
 export const OURS = 'axios-retry-policy';
+export const LITE = 'axios-retry-policy/lite';
 export const PLUGINS = [OURS, 'axios-retry', 'retry-axios'];
 
 // Each gets the same count and fixed wait, and otherwise keeps its defaults.
 const INSTALLERS = {
   bare: () => {},
   [OURS]: installRetry,
+  [LITE]: installLite,
   'axios-retry': (api, { retries, wait }) =>
     axiosRetry(api, {
       retries,

@@ -2,6 +2,7 @@ import type { AxiosResponse } from 'axios';
 import type { Plugin } from '../core/plugin.js';
 import type { HttpOptions, SharedOptions } from '../core/policy.js';
 import type { Awaitable, BaseContext, RetryState, RetryStats, WithReason } from '../core/types.js';
+import type { Entry } from './config-fields.js';
 
 /** The config as interceptors see it. Spelled this way because axios 0.27 has no name for it. */
 export type RequestConfig = AxiosResponse['config'];
@@ -89,11 +90,8 @@ export interface RetryHandle {
   stats(): RetryStats;
 }
 
-declare module 'axios' {
-  interface AxiosRequestConfig {
-    /** Overrides the installed policy: some options, a count, `false` for none, `true` to undo that. */
-    retry?: RetryPolicy | number | boolean;
-    /** Where the call stands. Set by axios-retry-policy, which ignores a value passed in. */
-    retryState?: RetryState;
+declare module './config-fields.js' {
+  interface Entries {
+    main: Entry<RetryPolicy, RetryState>;
   }
 }

@@ -10,7 +10,8 @@ export function replaceInstall(responses: object, undo: () => void): () => void 
   const record = responses as { [UNINSTALL]?: () => void };
   const uninstall = () => {
     if (record[UNINSTALL] !== uninstall) return;
-    Reflect.deleteProperty(record, UNINSTALL);
+    // eslint-disable-next-line @typescript-eslint/no-dynamic-delete -- the key is a constant
+    delete record[UNINSTALL];
     undo();
   };
   record[UNINSTALL]?.();

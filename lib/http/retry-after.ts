@@ -21,18 +21,27 @@ export function serverTime(response: HeaderSource): number {
 
 /** The longest positive wait, if there is one. */
 export function longest(waits: (number | undefined)[]): number | undefined {
-  return waits.reduce<number>((most, wait) => Math.max(most, wait ?? 0), 0) || undefined;
+  return Math.max(0, ...waits.map((wait) => wait ?? 0)) || undefined;
 }
 
 /** The wait in ms that `Retry-After` asks for; `undefined` if it is absent, over or unreadable. */
 export function retryAfterHeader(response: HeaderSource): number | undefined {
-  const text = headerText(response, 'retry-after');
-  if (!text) return undefined;
   // Node keeps only the first of several Retry-After lines, except in its raw list.
-  const lines = rawHeaderLines(response, 'retry-after');
+  const lines = headerText(response, 'retry-after') && rawHeaderLines(response, 'retry-after');
+  return readRetryAfter(
+    response,
+    lines && lines.length > 1 ? lines.join().toLowerCase() : undefined,
+  );
+}
+
+/** The same, without a look at Node's raw lines. `text` is in lower case. */
+export function readRetryAfter(
+  response: HeaderSource,
+  text = headerText(response, 'retry-after'),
+): number | undefined {
   const now = serverTime(response);
   return longest(
-    (lines.length > 1 ? lines.join().toLowerCase() : text)
+    text
       // The comma after a weekday does not separate values.
       .replace(/\b(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},/g, '$1')
       .split(',')

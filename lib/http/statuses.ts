@@ -13,6 +13,4 @@ export const TRANSIENT_STATUSES: StatusList = [
 ];
 
 export const listsStatus = (list: StatusList, status: number): boolean =>
-  list.some((entry) =>
-    typeof entry === 'number' ? entry === status : parseInt(entry) === Math.floor(status / 100),
-  );
+  list.includes(status) || list.includes(`${Math.floor(status / 100)}xx` as '4xx' | '5xx');

@@ -1,0 +1,14 @@
+// What lite knows about Node, on top of what it knows about browsers.
+import type { FailureKind } from '../core/types.js';
+import { KNOWN_ERRORS as BROWSER_ERRORS } from './platform.browser.js';
+
+export { retryAfterHeader } from '../http/retry-after.js';
+
+export const KNOWN_ERRORS: [FailureKind, RegExp][] = [
+  ...BROWSER_ERRORS,
+  ['connect', /^E(CONNREFUSED|NOTFOUND|AI_AGAIN|(HOST|NET)UNREACH) /],
+  // `tunnel` and `tunnel-agent` code every refusal as a reset, a refused login included.
+  ['network', /^(ECONNRESET(?! tunneling)|EPIPE|UND_ERR_SOCKET) /],
+  // A body that was cut short. axios up to 1.6 words it as one that is over a limit of -1.
+  ['network', /^\w* (stream has been aborted|maxContentLength size of -1 )/],
+];

@@ -1,0 +1,42 @@
+// What a retry sends: the request as it was before the first attempt, with today's default headers.
+import type { Fields } from '../core/values.js';
+import type { Config, Instance } from './types.js';
+
+/** A copy that neither an adapter nor a hook can reach by editing `config` or its headers. */
+export function copyRequest(config: Config): Config {
+  // `AxiosHeaders` keeps each header as an own field, and axios 0.x has plain objects.
+  const headers: object = {
+    __proto__: Object.getPrototypeOf(config.headers) as object,
+    ...(config.headers as object),
+  };
+  return {
+    ...config,
+    headers: headers as Config['headers'],
+    data: copyBody(config.data),
+  };
+}
+
+/** axios has made text of objects by now, but a form is still the caller's, who may reuse it. */
+function copyBody(body: unknown): unknown {
+  // React Native's form has no `forEach`.
+  if (!((body as Partial<FormData> | undefined)?.forEach && body instanceof FormData)) return body;
+  const copy = new FormData();
+  body.forEach((value, name) => copy.append(name, value));
+  return copy;
+}
+
+/** The instance's default headers for this request. The result also holds the groups themselves. */
+export function defaultHeaders(instance: Instance, config: Config): Fields {
+  const headers = instance.defaults.headers as Record<string, Fields | undefined> | undefined;
+  return { ...headers?.common, ...headers?.[config.method as string], ...headers };
+}
+
+/** Gives each header that came from the defaults the value that they have now, such as a new token. */
+export function followDefaults(headers: Fields, before: Fields, now: Fields): void {
+  for (const [name, value] of Object.entries(before)) {
+    if (!value || headers[name] !== value) continue;
+    if (now[name]) headers[name] = now[name];
+    // eslint-disable-next-line @typescript-eslint/no-dynamic-delete -- axios 0.x cannot send `undefined`
+    else delete headers[name];
+  }
+}

@@ -1,0 +1,70 @@
+import type { AxiosResponse } from 'axios';
+import type { Entry } from '../axios/config-fields.js';
+import type { HttpOptions, SharedOptions } from '../core/policy.js';
+import type { BaseContext, RetryState as FullState } from '../core/types.js';
+
+/** The config as interceptors see it. Spelled this way because axios 0.27 has no name for it. */
+type RequestConfig = AxiosResponse['config'];
+
+/** A config with what lite keeps on it. */
+export type Config = RequestConfig & {
+  /**
+   * Set while the interceptors that were added before the install handle a failure that we would
+   * retry. If one of them is another retrier, its resend gets one attempt, so retries do not multiply.
+   */
+  retrySpent?: boolean;
+};
+
+/** An axios instance. Told by shape, as axios's ESM and CommonJS types reject each other's. */
+export interface Instance {
+  defaults: { headers?: unknown; retry?: unknown };
+  interceptors: {
+    request: object;
+    response: {
+      use(fulfilled: undefined, rejected: (error: unknown) => unknown): number;
+      eject(id: number): void;
+    };
+  };
+  request(config: object): Promise<unknown>;
+}
+
+/** What `retryIf`, `wait` and `onRetry` are told about a failed attempt. */
+export interface RetryContext extends Pick<
+  BaseContext,
+  'attempt' | 'kind' | 'error' | 'retryAfter'
+> {
+  /** The attempt's response, decoded, before any response interceptor. */
+  response?: AxiosResponse;
+  /** The request as it was sent. */
+  config: RequestConfig;
+}
+
+type WaitContext = RetryContext & Pick<BaseContext, 'random'>;
+
+/** Gives the wait before the next attempt, in ms. */
+export type WaitStrategy = (context: WaitContext) => number;
+
+/** What to retry, how often and after what wait. An option left `undefined` inherits. */
+export interface RetryPolicy
+  extends
+    Pick<SharedOptions<RetryContext>, 'retries' | 'retryIf' | 'onRetry'>,
+    Pick<SharedOptions<WaitContext>, 'wait'>,
+    Pick<HttpOptions, 'statusForcelist' | 'allowedMethods' | 'maxRetryAfter'> {
+  /** Whether the server's `Retry-After` replaces the wait. Default: `true`. */
+  respectRetryAfter?: boolean;
+}
+
+/** Where a call stands. Found at `config.retryState` on responses and errors. */
+export type RetryState = Pick<FullState, 'attempt' | 'reason'>;
+
+/** Controls one install. */
+export interface RetryHandle {
+  /** Stops retrying later calls. Calls under way finish as they began. */
+  uninstall(): void;
+}
+
+declare module '../axios/config-fields.js' {
+  interface Entries {
+    lite: Entry<RetryPolicy, RetryState>;
+  }
+}
