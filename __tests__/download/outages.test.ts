@@ -1,5 +1,5 @@
 // Continuations that give up, and those that follow them.
-import { circuitBreaker } from '../../lib/index.js';
+import { circuitBreaker, tokenRefresh } from '../../lib/index.js';
 import { virtualClock } from '../../lib/testing/index.js';
 import { resumeFailure, serveDownload } from '../support/downloads.js';
 import { drain, expectFailure, expectWhole, sendFile, sendPart } from '../support/files.js';
@@ -69,6 +69,13 @@ test('a download waits for an open circuit', async () => {
   const { get, clock } = await serveDownload([sendPart(), 503, sendFile()], { policy });
   expectWhole(await get({ maxResumes: 3 }));
   expect(clock.now()).toBeGreaterThanOrEqual(20_000);
+});
+
+test('a token that has expired during an outage is refreshed', async () => {
+  const policy = { retries: 1, plugins: [tokenRefresh({ refresh: () => 'new' })] };
+  const { get, hits } = await serveDownload([sendPart(), 503, 503, 401, sendFile()], { policy });
+  expectWhole(await get({ headers: { Authorization: 'old' } }));
+  expect(hits[4].headers.authorization).toBe('new');
 });
 
 test('an outage is outlasted though validateStatus accepts its status', async () => {
