@@ -90,8 +90,11 @@ export interface RetryHandle {
   stats(): RetryStats;
 }
 
+// Named out here, or the declaration file would drop the import that loads the fields.
+type MainEntry = Entry<RetryPolicy, RetryState>;
+
 declare module './config-fields.js' {
   interface Entries {
-    main: Entry<RetryPolicy, RetryState>;
+    main: MainEntry;
   }
 }

@@ -63,8 +63,11 @@ export interface RetryHandle {
   uninstall(): void;
 }
 
+// Named out here, or the declaration file would drop the import that loads the fields.
+type LiteEntry = Entry<RetryPolicy, RetryState>;
+
 declare module '../axios/config-fields.js' {
   interface Entries {
-    lite: Entry<RetryPolicy, RetryState>;
+    lite: LiteEntry;
   }
 }
