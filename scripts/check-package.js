@@ -49,11 +49,23 @@ const SYNTAXES = {
   cjs: ([names, from]) => `const ${names.replace(' as ', ': ')} = require('${from}');`,
 };
 
+const fixtures = path.join(root, '__tests__/fixtures');
+// Programs for today's types, and for those of each release. Each is compiled by itself, since the
+// main entry widens the type of `retry`.
+const TYPED_PROGRAMS = [
+  'consumer-types.ts',
+  'consumer-lite-types.ts',
+  ...readdirSync(path.join(fixtures, 'released-types')).map((name) => `released-types/${name}`),
+];
+const OPTIONAL_PEERS = ['@opentelemetry/api', 'rate-limiter-flexible'];
+
 function checkInstalled(name, source, axios) {
   const app = path.join(scratch, name);
   mkdirSync(app);
   writeFileSync(path.join(app, 'package.json'), '{ "private": true }');
-  run(app, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', source, axios);
+  const install = (...packages) =>
+    run(app, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', ...packages);
+  install(source, axios);
 
   for (const [extension, importLine] of Object.entries(SYNTAXES)) {
     const file = path.join(app, `app.${extension}`);
@@ -62,19 +74,18 @@ function checkInstalled(name, source, axios) {
     assert.equal(output, '2\nabcd\n2\n', `${name} under ${extension}`);
   }
 
+  // Only now, since the program above must run without them.
+  install(...OPTIONAL_PEERS);
   // axios 0.27 declares an ES default export in a CommonJS file, which only CommonJS code can use.
   const extensions = axios.includes('@0.') ? ['cts'] : ['mts', 'cts'];
   const resolutions = [
     ...extensions.map((extension) => [extension, 'node16', 'node16']),
     ['ts', 'esnext', 'bundler'],
   ];
-  // Each is a program of its own, since the main entry widens the type of `retry`.
-  const programs = ['consumer-types', 'consumer-lite-types'].flatMap((fixture) =>
-    resolutions.map((one) => [fixture, ...one]),
-  );
+  const programs = TYPED_PROGRAMS.flatMap((fixture) => resolutions.map((one) => [fixture, ...one]));
   for (const [fixture, extension, module, resolution] of programs) {
-    const file = `${fixture}.${extension}`;
-    copyFileSync(path.join(root, `__tests__/fixtures/${fixture}.ts`), path.join(app, file));
+    const file = `${path.basename(fixture, '.ts')}.${extension}`;
+    copyFileSync(path.join(fixtures, fixture), path.join(app, file));
     run(
       app,
       tool('tsc'),
