@@ -31,6 +31,7 @@ export default {
   projects: [
     project('axios-latest', ['requests', 'plugins', 'download', 'policy', 'ecosystem', 'programs']),
     project('axios-1.6', ['requests', 'plugins', 'download'], 'axios-1.6'),
+    project('axios-0.35', ['requests', 'plugins', 'download'], 'axios-0.35'),
     project('axios-0.27', ['requests', 'plugins', 'download'], 'axios-0.27'),
     project('browser', ['browser']),
     project('redis', ['redis']),

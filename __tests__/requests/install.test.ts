@@ -182,6 +182,7 @@ describe('the handle', () => {
   });
 
   test('clearing response interceptors removes retries; clearing request ones does not', async () => {
+    const warn = jest.spyOn(console, 'warn').mockImplementation(() => {});
     const { api, sent } = mocked([503]);
     const handle = install(api, { retries: 1 });
     api.interceptors.request.handlers = [];
@@ -189,8 +190,10 @@ describe('the handle', () => {
     api.interceptors.response.handlers = [];
     api.interceptors.response.use(null, () => 'kept');
     await api.get('/');
+    await api.get('/');
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/interceptors were cleared/)]]);
     handle.uninstall();
-    expect([await api.get('/'), sent.length]).toEqual(['kept', 4]);
+    expect([await api.get('/'), sent.length]).toEqual(['kept', 5]);
   });
 
   test('stats count calls, attempts and waits', async () => {

@@ -1,8 +1,9 @@
 // Instances that an app has wrapped, subclassed or mocked.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import axios from 'axios';
+import MockAdapter from 'axios-mock-adapter';
 import { circuitBreaker, concurrencyLimit, installRetry, servicePolicy } from '../../lib/index.js';
-import { addSpinner, failure, install, mocked, reasonOf } from '../support/helpers.js';
+import { BASE_URL, addSpinner, failure, install, mocked, reasonOf } from '../support/helpers.js';
 import { serve } from '../support/server.js';
 
 const REQUEST = { method: 'put', url: '/doc', params: { v: 2 }, data: { a: 1 } };
@@ -144,6 +145,13 @@ describe("in an app's tests", () => {
       expect((await import('../../lib/index.js')).installRetry).toBeInstanceOf(Function);
       jest.dontMock('axios');
     });
+  });
+
+  test('axios-mock-adapter answers', async () => {
+    const api = axios.create({ baseURL: BASE_URL });
+    new MockAdapter(api).onGet().replyOnce(503).onGet().reply(200);
+    install(api);
+    expect((await api.get('/')).config.retryState.attempt).toBe(2);
   });
 
   test('it installs on a mock that has only interceptors.response.use', () => {

@@ -26,6 +26,12 @@ export function mocked(replies, defaults = {}) {
     const [status, headers = {}, data = { status }] = [reply].flat();
     return [status, data, headers];
   });
+  // axios-mock-adapter cannot read the headers of bare axios 0.35, which have no prototype.
+  const { adapter } = api.defaults;
+  if (axios.VERSION.startsWith('0.35')) {
+    api.defaults.adapter = (config) =>
+      adapter(Object.assign(config, { headers: { ...config.headers } }));
+  }
   return { api, sent };
 }
 

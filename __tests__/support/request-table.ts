@@ -139,6 +139,15 @@ const OPTIONS = {
   'a list of header values': () => ({ headers: { 'X-List': ['a', 'b'], 'x-number': 1 } }),
   'grouped headers': () => ({ headers: { common: { a: '1' }, put: { b: '2' }, get: { c: '3' } } }),
   'a Content-Length': () => ({ data: 'four', headers: { 'Content-Length': '4' } }),
+  'a header value with a line break': () => ({ headers: { Authorization: 'Bearer token\n' } }),
+  'header names in lower case, and a transform': () => ({
+    data: 'x',
+    headers: { 'content-type': 'text/x', accept: 'text/y' },
+    transformRequest: (data) => data,
+  }),
+  'an adapter that writes on its config': () => ({
+    adapter: (config) => echoConfig(Object.assign(config, { servedBy: 'replica' })),
+  }),
   auth: () => ({ auth: { username: 'me', password: 'pw' } }),
   'a method in capitals': () => ({ method: 'DELETE', data: { a: 1 } }),
   HEAD: () => ({ method: 'head' }),
@@ -154,6 +163,10 @@ const OPTIONS = {
   'a transform that edits in place': () => ({
     data: { rows: [{ n: 1 }] },
     transformRequest: [(data) => (data.rows[0].n++, data), ...axios.defaults.transformRequest],
+  }),
+  'an async transformRequest': () => ({
+    data: { a: 1 },
+    transformRequest: [async (data) => data, ...axios.defaults.transformRequest],
   }),
   'a transformRequest that throws': () => ({ transformRequest: () => JSON.parse('{') }),
   'a transformResponse that reads all it gets': () => ({

@@ -1,12 +1,15 @@
 import type { AxiosResponse } from 'axios';
 import type { Call } from '../core/call.js';
 import type { RequestPolicy } from './policy.js';
+import type { Transform } from './transforms.js';
 import type { RequestConfig } from './types.js';
 
 /** What is known about one attempt. The steps of `runAttempt` fill it in. */
 export class Attempt {
   /** The streams in the request's body, which are closed if the attempt is given up. */
   bodyStreams: object[] = [];
+  /** The steps of `transformRequest` from one that returned a promise, which axios is to run. */
+  transformsLeft: Transform[] | undefined = undefined;
   wasSent = false;
   /** The method as it was sent. A response interceptor may edit the one in `config`. */
   method: string | undefined = undefined;

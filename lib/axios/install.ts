@@ -6,8 +6,7 @@ import { replaceInstall } from '../core/current-install.js';
 import { rejectedWith } from '../core/settled.js';
 import { field, hasMethod } from '../core/values.js';
 import { hookOn, joinHook, listInterceptors } from './hook/for-each.js';
-import type { Install } from './hook/types.js';
-import type { Interceptor } from './interceptors/run.js';
+import { createMarker } from './hook/guard.js';
 import { leftoverOptionsWarning } from './other-libraries.js';
 import { installedPolicy } from './policy.js';
 import { RequestOperation } from './request-operation.js';
@@ -31,42 +30,32 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
   let setup = { instance, policy: installedPolicy(policy), stats, stopSignal: stop.signal };
   const warnOfLeftoverOptions = leftoverOptionsWarning();
 
-  // This interceptor never runs. It marks which of the others were added before the install.
-  const marker = (error: unknown) => Promise.reject(error);
-  const isMarker = ({ rejected }: Interceptor) => rejected === marker;
   const responses = instance.interceptors.response;
-  const id = responses.use(undefined, marker);
-
+  const marker = createMarker();
+  const id = responses.use(marker.fulfilled as never, marker.rejected);
   const hook = joinHook(instance);
-  const install: Install = {
+  const uninstall = replaceInstall(responses, () => {
+    hook.install = undefined;
+    // After `clear()`, older axios gives our id to someone else.
+    const registered = listInterceptors(responses as object);
+    if (registered.some(({ rejected }) => rejected === marker.rejected)) responses.eject(id);
+    hook.leave();
+  });
+
+  hook.install = {
+    marker,
     stopSignal: stop.signal,
-    runCall(config, access) {
-      const { request, response } = access.interceptors();
-      const place = response.findIndex(isMarker);
-      if (place < 0) return undefined;
+    runCall(config, interceptors, access) {
       warnOfLeftoverOptions(config);
-      const earlier = response.slice(0, place);
-      const later = response.slice(place + 1);
       try {
-        const shared = new SharedState(setup, access, config, later);
-        return new RequestOperation(shared, config, { request, earlier, later }).run();
+        const shared = new SharedState(setup, access, config, interceptors.later);
+        return new RequestOperation(shared, config, interceptors).run();
       } catch (error) {
         // A bad `retry` option must be a rejection, which in axios 0.27 a throw would not be.
         return Promise.resolve(rejectedWith(error));
       }
     },
-    uninstall() {
-      if (hook.install !== install) return;
-      hook.install = undefined;
-      // After `clear()`, older axios gives our id to someone else.
-      if (listInterceptors(responses as object).some(isMarker)) responses.eject(id);
-      hook.leave();
-    },
   };
-  const uninstall = replaceInstall(responses, () => install.uninstall());
-  // Another version of this package may have installed through the hook alone.
-  hook.install?.uninstall();
-  hook.install = install;
 
   return {
     uninstall,

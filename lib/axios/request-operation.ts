@@ -8,10 +8,11 @@ import {
   type Outcome,
   type Repair,
 } from '../core/operation.js';
-import { fulfilledWith, type Settled } from '../core/settled.js';
+import { fulfilledWith, unwrap, type Settled } from '../core/settled.js';
 import type { BaseContext, GiveUpReason, WithReason } from '../core/types.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
 import { Attempt } from './attempt.js';
+import type { CallInterceptors } from './hook/types.js';
 import { applicableTo } from './interceptors/request.js';
 import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
@@ -27,9 +28,6 @@ import { runAttempt } from './run-attempt.js';
 import { isSafeToRepeat } from './safe-to-repeat.js';
 import type { SharedState } from './shared-state.js';
 import type { RequestConfig, RetryContext } from './types.js';
-
-/** The interceptors at the start of a call. `earlier` and `later` are relative to the install. */
-type CallInterceptors = Record<'request' | 'earlier' | 'later', Interceptor[]>;
 
 /** One call through an axios instance, as the retry loop sees it. */
 export class RequestOperation implements Operation {
@@ -52,7 +50,7 @@ export class RequestOperation implements Operation {
     const { earlier, later } = this.interceptors;
     let first: Outcome;
     try {
-      const request = applicableTo(latest.config, this.interceptors.request);
+      const request = unwrap(this.interceptors.request) as Interceptor[];
       const hasInterceptors = request.length > 0;
       if (!shared.isOnce) shared.keepOriginal(latest.config, { hasInterceptors });
       first = await runAttempt(shared, latest, { request, earlier });
@@ -82,7 +80,7 @@ export class RequestOperation implements Operation {
     const { call } = this;
     for (const plugin of call.policy.plugins) {
       if (!canRepair(plugin)) continue;
-      const context = call.context(details) as RetryContext;
+      const context = call.context<RetryContext>(details);
       const repair = await plugin[REPAIR](context, call, this.shared.setup.instance);
       if (repair) return repair;
     }

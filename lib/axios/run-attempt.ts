@@ -92,7 +92,7 @@ function prepareBody(shared: SharedState, attempt: Attempt, known?: EncodedBody)
   attempt.bodyStreams = streamsOfBody(config);
   // The key is there for a transform to sign, and is put back if a transform replaces it.
   shared.idempotencyKey.addTo(config);
-  encode(config, shared.Headers, known);
+  attempt.transformsLeft = encode(config, shared.Headers, known);
   shared.idempotencyKey.addTo(config);
   shared.usedStreams.addOrAbort(attempt);
   watchBodyStream(attempt);

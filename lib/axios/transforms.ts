@@ -1,47 +1,82 @@
+// We run axios's transforms ourselves, as it would.
 import type { AxiosResponse } from 'axios';
-import { hasMethod } from '../core/values.js';
+import { field, hasMethod, isObject, isThenable } from '../core/values.js';
 import type { RequestConfig } from './types.js';
 
-type Transform = (this: RequestConfig, data: unknown, headers: unknown, status?: number) => unknown;
+export type Transform = (
+  this: RequestConfig,
+  data: unknown,
+  headers: unknown,
+  status?: number,
+) => unknown;
 
-/** Runs `transformRequest` as axios would. axios normalizes the headers once more as it sends. */
-export function transformRequest(config: RequestConfig): unknown {
+/**
+ * Runs `transformRequest` on `config.data`. Only axios knows whether it awaits a step that returns
+ * a promise, so this stops there, and returns the steps that are left for axios to run.
+ */
+export function transformRequest(config: RequestConfig): Transform[] | undefined {
   const { headers } = config;
+  const transforms = listOf(config.transformRequest);
   let data: unknown = config.data;
-  for (const transform of listOf(config.transformRequest)) {
-    normalize(headers);
-    data = transform.call(config, data, headers);
+  let left: Transform[] | undefined;
+  for (const [index, transform] of transforms.entries()) {
+    // axios normalizes the headers once more as it sends, so only the user's steps need it now.
+    if (!isAxiosTransform(transform)) normalize(headers);
+    // Without a body, axios 1.x's own step has nothing to do.
+    else if (data === undefined && hasMethod(headers, 'normalize')) continue;
+    const output = (data = transform.call(config, data, headers));
+    if (isThenable(output)) {
+      left = [() => output, ...transforms.slice(index + 1)];
+      break;
+    }
   }
-  return data;
+  config.data = data;
+  return left;
 }
 
-/** Runs `transformResponse` as axios would. The headers come normalized. */
+/** Runs `transformResponse`. The headers come normalized. */
 export function transformResponse(config: RequestConfig, response: AxiosResponse): unknown {
   const { headers } = response;
-  // axios 0.27, which has no `AxiosHeaders`, does not tell a transform the status.
-  const status = hasMethod(headers, 'normalize') ? response.status : undefined;
   let data: unknown = response.data;
   for (const transform of listOf(config.transformResponse)) {
-    data = transform.call(config, data, headers, status);
+    if (isAxiosTransform(transform)) {
+      data = transform.call(config, data, headers);
+      continue;
+    }
+    data = transform.call(config, data, headers, isAxios027(config) ? undefined : response.status);
     normalize(headers);
   }
   return data;
 }
 
-function normalize(headers: unknown): void {
+/** axios 0.27 does not tell a transform the status. It is also the last without `env.Blob`. */
+function isAxios027(config: RequestConfig): boolean {
+  const env = field(config, 'env');
+  return isObject(env) && 'FormData' in env && !('Blob' in env);
+}
+
+export function normalize(headers: unknown): void {
   if (hasMethod(headers, 'normalize')) (headers as { normalize(): void }).normalize();
 }
 
+const knownTransforms = new WeakMap<object, boolean>();
+
 /**
- * Whether `transformRequest` is just axios's own, which edits nothing in place and encodes equal
- * data alike. It is told by a helper that it calls, because an app may replace `axios.defaults`
- * before we can look, and a minifier keeps the names of properties.
+ * Whether a step is axios's own. It is told by a name that it uses, because an app may replace
+ * `axios.defaults` before we can look, and a minifier keeps the names of properties.
  */
-export function hasOnlyAxiosTransform(config: RequestConfig): boolean {
-  return listOf(config.transformRequest).every((one) =>
-    String(one).includes('.isArrayBufferView('),
-  );
+function isAxiosTransform(transform: Transform): boolean {
+  let isOwn = knownTransforms.get(transform);
+  if (isOwn === undefined) {
+    isOwn = /\.(isArrayBufferView\(|forcedJSONParsing)/.test(String(transform));
+    knownTransforms.set(Object(transform) as object, isOwn);
+  }
+  return isOwn;
 }
+
+/** axios's own `transformRequest` edits nothing in place, and encodes equal data alike. */
+export const hasOnlyAxiosTransform = (config: RequestConfig): boolean =>
+  listOf(config.transformRequest).every(isAxiosTransform);
 
 const listOf = (transforms: unknown) =>
   (Array.isArray(transforms) ? transforms : transforms ? [transforms] : []) as Transform[];

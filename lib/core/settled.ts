@@ -13,3 +13,12 @@ export function unwrap({ rejected, value }: Settled): unknown {
   if (rejected) throw value;
   return value;
 }
+
+/** What a function returns or throws. */
+export function settle(run: () => unknown): Settled {
+  try {
+    return fulfilledWith(run());
+  } catch (error) {
+    return rejectedWith(error);
+  }
+}

@@ -12,9 +12,15 @@ export const isRecord = (value: unknown): value is Fields =>
 export const isFunction = (value: unknown): value is (...args: unknown[]) => unknown =>
   typeof value === 'function';
 
-/** A property of anything at all; `undefined` for `null` and `undefined`. */
-export const field = (value: unknown, name: PropertyKey): unknown =>
-  (value as Record<PropertyKey, unknown> | null | undefined)?.[name];
+/** A property of anything at all, or `undefined` if it cannot be read. */
+export function field(value: unknown, name: PropertyKey): unknown {
+  try {
+    return (value as Record<PropertyKey, unknown> | null | undefined)?.[name];
+  } catch {
+    // After a fetch timeout, every field of the cause that Safari gives throws.
+    return undefined;
+  }
+}
 
 export const hasOwn = (value: object, name: PropertyKey): boolean =>
   Object.prototype.hasOwnProperty.call(value, name);

@@ -1,22 +1,28 @@
 // Looks an error and its causes up in the tables of known errors.
 import type { FailureKind } from '../core/types.js';
-import { field, isObject, type Fields } from '../core/values.js';
+import { field, isObject } from '../core/values.js';
 import { KNOWN_ERRORS, UNSENT_ERRORS } from './known-errors.js';
 
 const MOST_CAUSES = 8;
 
 /** The error and its causes, outermost first. msw gives a `Response` as a cause; that is left out. */
-function causesOf(error: unknown): Fields[] {
+export function causesOf(error: unknown): unknown[] {
   const causes = [];
-  for (let link = error; isObject(link) && causes.length < MOST_CAUSES; link = link.cause) {
+  for (
+    let link = error;
+    isObject(link) && causes.length < MOST_CAUSES;
+    link = field(link, 'cause')
+  ) {
     causes.push(link);
   }
-  return causes.filter(({ code, message }) => (code ?? message) !== undefined);
+  return causes.filter((one) => (field(one, 'code') ?? field(one, 'message')) !== undefined);
 }
 
 /** The line that the tables match, such as `EAGAIN /connect connect EAGAIN /run/app.sock`. */
 function describe(error: unknown): string {
-  const { code, syscall, message, options } = Object(error) as Fields;
+  const [code, syscall, message, options] = ['code', 'syscall', 'message', 'options'].map((name) =>
+    field(error, name),
+  );
   // The errors of the `socks` package have no code, but they carry the proxy's options.
   const label = code ?? (field(options, 'proxy') && 'SOCKS');
   // The slash keeps a `timeoutErrorMessage` such as "connect timed out" from passing for a system call.
@@ -38,15 +44,17 @@ export function transportKind(error: unknown): FailureKind | undefined {
  * Whether to judge by this error, and not only by its cause. Node's fetch wraps every failure, a bad
  * certificate included, in "fetch failed", and axios wraps that in `ERR_NETWORK`.
  */
-const isSpecific = ({ code }: Fields, index: number, causes: Fields[]) =>
-  index === causes.length - 1 || (!!code && code !== 'ERR_NETWORK');
+function isSpecific(error: unknown, index: number, causes: unknown[]): boolean {
+  const code = field(error, 'code');
+  return index === causes.length - 1 || (!!code && code !== 'ERR_NETWORK');
+}
 
 /** Whether the error shows that the host it names did not get the request. */
 export function isUnsentError(error: unknown): boolean {
   return (
     causesOf(error)
       // A host with several addresses fails with one error for each.
-      .flatMap((cause) => cause.errors ?? cause)
+      .flatMap((cause) => field(cause, 'errors') ?? cause)
       .some((one) => UNSENT_ERRORS.some((pattern) => pattern.test(describe(one))))
   );
 }

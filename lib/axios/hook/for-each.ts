@@ -4,12 +4,16 @@
 // to each one's `runWhen`, and then walks the response interceptors. We wrap both `forEach` methods.
 // That lets us see the config, keep the real interceptors for ourselves, and hand axios two of our
 // own: one gives it a config to send, and one reports the result.
+import { firstState } from '../../core/call.js';
+import { settle, unwrap } from '../../core/settled.js';
 import { field } from '../../core/values.js';
-import type { Interceptor, Interceptors } from '../interceptors/run.js';
+import { applicableTo, isSynchronous, runRequestInterceptors } from '../interceptors/request.js';
+import { runInterceptors, type Interceptor, type Interceptors } from '../interceptors/run.js';
 import type { Instance, RequestConfig } from '../types.js';
-import { runOnThisRequest } from './first-dispatch.js';
+import { FirstDispatch } from './first-dispatch.js';
+import { Guard } from './guard.js';
 import { DISPATCH_HEADER, sendNewRequest } from './new-request.js';
-import type { Dispatch, Hook } from './types.js';
+import type { Dispatch, Hook, Install, Takeover } from './types.js';
 
 type Visit = (interceptor: Interceptor) => void;
 
@@ -18,20 +22,21 @@ interface Manager {
   [HOOK]?: Hook;
 }
 
-// A registered symbol, so that this package's ESM and CommonJS builds find the same hook.
-const HOOK = Symbol.for('axios-retry-policy.hook');
+// A registered symbol, so that this package's ESM and CommonJS builds find the same hook. Raise
+// the number when `Hook` changes shape, so that another release keeps its own.
+const HOOK = Symbol.for('axios-retry-policy.hook.2');
 
 export const hookOn = (instance: Instance) =>
-  field(instance.interceptors.request, HOOK) as Hook | undefined;
+  field(instance.interceptors.response, HOOK) as Hook | undefined;
 
 /** Hooks the instance, unless it is hooked already, until the matching `leave`. */
 export function joinHook(instance: Instance): Hook {
   // A hand-written mock of axios may lack the request interceptors.
   const { request = {}, response } = instance.interceptors as {
     request?: Manager;
-    response: object;
+    response: Manager;
   };
-  const hook = (request[HOOK] ??= createHook(instance, request, response));
+  const hook = (response[HOOK] ??= createHook(instance, request, response));
   hook.users += 1;
   return hook;
 }
@@ -45,48 +50,76 @@ export function listInterceptors(manager: Manager, forEach = manager.forEach): I
 function createHook(instance: Instance, requests: Manager, responses: Manager): Hook {
   const forEachRequest = requests.forEach;
   const forEachResponse = responses.forEach;
+  const guard = new Guard();
   let hasOrderingOption: boolean | undefined;
-  /** Chosen while axios walks the request interceptors, for the walk that follows at once. */
-  let responseChain: Interceptor[] | undefined;
 
-  function chainFor(config: RequestConfig, visit: Visit): Interceptors | undefined {
+  // It joins the hook anew, because a call that is under way outlives `uninstall`.
+  const dispatchAsNewRequest: Dispatch = (...configs) =>
+    sendNewRequest(instance, joinHook(instance), ...configs);
+
+  function takeoverOf(config: RequestConfig, visit: Visit): Takeover | undefined {
     const id = hook.dispatches.size > 0 && field(config.headers, DISPATCH_HEADER);
     const own = typeof id === 'string' && hook.dispatches.get(id);
     if (own) return own;
-    const { install } = hook;
-    if (!install) return undefined;
+    if (!hook.install) return undefined;
 
     const { transitional } = config;
     const runsInOrderAdded =
       !!transitional &&
       !field(transitional, 'legacyInterceptorReqResOrdering') &&
       (hasOrderingOption ??= readsOrderingOption(config, visit));
-    const interceptors = () => {
+    return takeoverOfCall(hook.install, config, () => {
       const request = listInterceptors(requests, forEachRequest);
       if (!runsInOrderAdded) request.reverse();
-      return { request, response: listInterceptors(responses, forEachResponse) };
+      // An app may clear the response interceptors by replacing their manager.
+      const isReplaced = instance.interceptors.response !== (responses as object);
+      return { request, response: isReplaced ? [] : listInterceptors(responses, forEachResponse) };
+    });
+  }
+
+  function takeoverOfCall(
+    install: Install,
+    config: RequestConfig,
+    interceptors: () => Interceptors,
+  ): Takeover | undefined {
+    const { request: registered, response } = interceptors();
+    const place = response.findIndex(({ rejected }) => rejected === install.marker.rejected);
+    if (place < 0) {
+      install.marker.raiseAlarm('the response interceptors were cleared. Call installRetry again.');
+      return undefined;
+    }
+    // A `runWhen` may ask which attempt this is, though the call has not begun.
+    if (registered.some((one) => one.runWhen)) config.retryState = firstState();
+    const request = settle(() => applicableTo(config, registered));
+    const atStart = {
+      request,
+      earlier: response.slice(0, place),
+      later: response.slice(place + 1),
     };
-    // It joins the hook anew, because a call that is under way outlives `uninstall`.
-    const dispatchAsNewRequest: Dispatch = (...configs) =>
-      sendNewRequest(instance, joinHook(instance), ...configs);
-    return runOnThisRequest(hook, dispatchAsNewRequest, (dispatch) =>
-      install.runCall(config, { interceptors, dispatch, dispatchAsNewRequest }),
-    );
+    const isSync = request.rejected || isSynchronous(request.value as Interceptor[]);
+    const start = (dispatch: Dispatch) =>
+      install.runCall(config, atStart, { interceptors, dispatch, dispatchAsNewRequest });
+    return {
+      isSynchronous: isSync,
+      begin: () => new FirstDispatch(hook, dispatchAsNewRequest, isSync, start),
+      aside: {
+        giveConfig: (merged) => runRequestInterceptors(unwrap(request) as Interceptor[], merged),
+        takeResult: (result) => runInterceptors(response, result).then(unwrap),
+      },
+    };
   }
 
   const restoreRequests = replaceForEach(requests, (visit) => {
     // Without a config the visitor is not axios, and gets the plain list.
     const config = configOf(visit);
-    const chain = config && chainFor(config, visit);
-    if (chain) chain.request.forEach(visit);
+    const ours = guard.onRequestWalk(config && takeoverOf(config, visit));
+    if (ours) visit(ours);
     else forEachRequest?.call(requests, visit);
-    responseChain = chain?.response;
   });
 
   const restoreResponses = replaceForEach(responses, (visit) => {
-    const chain = responseChain;
-    responseChain = undefined;
-    if (chain) chain.forEach(visit);
+    const ours = guard.onResponseWalk(visit);
+    if (ours) visit(ours);
     else forEachResponse?.call(responses, visit);
   });
 
@@ -98,7 +131,7 @@ function createHook(instance: Instance, requests: Manager, responses: Manager): 
     hasDefaultAdapter: false,
     leave() {
       if (--hook.users > 0) return;
-      Reflect.deleteProperty(requests, HOOK);
+      Reflect.deleteProperty(responses, HOOK);
       restoreRequests();
       restoreResponses();
     },

@@ -1,9 +1,10 @@
 import type { AxiosResponse } from 'axios';
+import { unwrap } from '../../core/settled.js';
 import { field, isFunction } from '../../core/values.js';
 import { isPlain } from '../request/copy.js';
 import type { Instance, RequestConfig } from '../types.js';
 import { isDefaultAdapter } from './first-dispatch.js';
-import type { Hook } from './types.js';
+import type { Chain, Hook } from './types.js';
 
 /**
  * Tells the hook that a request is one of ours, and is never sent. It is a header because a wrapper
@@ -23,20 +24,16 @@ export function sendNewRequest(
 ): Promise<AxiosResponse> {
   const id = String(++hook.lastDispatchId);
   return new Promise<AxiosResponse>((resolve, reject) => {
-    // The result is taken here, since a wrapper may reshape what `request` returns.
-    const reportResult = {
-      fulfilled(response: unknown) {
-        hook.hasDefaultAdapter ||= isDefaultAdapter(config.adapter);
-        resolve(response as AxiosResponse);
-        return response;
-      },
-      rejected(error: unknown) {
-        reject(error);
-        throw error;
+    const chain: Chain = {
+      giveConfig: () => config,
+      // The result is taken here, since a wrapper may reshape what `request` returns.
+      takeResult(result) {
+        hook.hasDefaultAdapter ||= !result.rejected && isDefaultAdapter(config.adapter);
+        (result.rejected ? reject : resolve)(result.value as AxiosResponse);
+        return unwrap(result);
       },
     };
-    const giveConfig = { fulfilled: () => config, synchronous: true };
-    hook.dispatches.set(id, { request: [giveConfig], response: [reportResult] });
+    hook.dispatches.set(id, { isSynchronous: true, begin: () => chain, aside: chain });
     enterAxios(instance, { [DISPATCH_HEADER]: id }, request).then(resolve, reject);
   }).finally(() => {
     hook.dispatches.delete(id);

@@ -1,7 +1,7 @@
 import type { AxiosResponse } from 'axios';
 import type { CancelSource } from '../../core/cancellation.js';
 import type { Settled } from '../../core/settled.js';
-import type { Interceptors } from '../interceptors/run.js';
+import type { Interceptor, Interceptors } from '../interceptors/run.js';
 import type { RequestConfig } from '../types.js';
 
 /**
@@ -20,13 +20,42 @@ export interface AxiosAccess {
   dispatchAsNewRequest: Dispatch;
 }
 
+/** Our side of one request's chain of interceptors. */
+export interface Chain {
+  /** Gives the config that axios is to dispatch. */
+  giveConfig(merged: RequestConfig): unknown;
+  /** Takes what came of the dispatch, and gives what the request is to settle with. */
+  takeResult(result: Settled): unknown;
+}
+
+/** A request that we mean to take over from axios. */
+export interface Takeover {
+  /** Whether axios is to dispatch at once, as it does when no request interceptor is async. */
+  isSynchronous: boolean;
+  begin(): Chain;
+  /** What takes the place of that chain if the call cannot begin. */
+  aside: Chain;
+}
+
+/** The interceptors at the start of a call. `earlier` and `later` are relative to the install. */
+export interface CallInterceptors {
+  /** The request interceptors that apply, or the error of a `runWhen`. */
+  request: Settled;
+  earlier: Interceptor[];
+  later: Interceptor[];
+}
+
 /** An install of `installRetry`, as the hook sees it. */
 export interface Install {
-  /** Runs one call. `undefined` leaves the request to axios. */
-  runCall(config: RequestConfig, access: AxiosAccess): Promise<Settled> | undefined;
-  uninstall(): void;
+  marker: Interceptor & { raiseAlarm(cause: string): void };
   /** Fires at `handle.stop()`. */
   stopSignal: CancelSource;
+  /** Runs one call. */
+  runCall(
+    config: RequestConfig,
+    interceptors: CallInterceptors,
+    access: AxiosAccess,
+  ): Promise<Settled>;
 }
 
 /** What is kept on an instance for as long as its `forEach` methods are wrapped. */
@@ -35,8 +64,8 @@ export interface Hook {
   /** The install and each dispatch under way. The last to leave restores the instance. */
   users: number;
   leave(): void;
-  /** The interceptors for each of our own requests, by the id in its `DISPATCH_HEADER`. */
-  dispatches: Map<string, Interceptors>;
+  /** Our own requests, by the id in its `DISPATCH_HEADER`. */
+  dispatches: Map<string, Takeover>;
   lastDispatchId: number;
   /** Whether axios's default list of adapters has brought a response, and so works here. */
   hasDefaultAdapter: boolean;

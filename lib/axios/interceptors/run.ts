@@ -41,7 +41,7 @@ export function runInterceptor(
 export async function runInterceptors(
   interceptors: Interceptor[],
   input: Settled,
-  timeLimit: TimeLimit,
+  timeLimit: TimeLimit = (pending) => pending,
 ): Promise<Settled> {
   // axios, too, starts only once the code that made the request has moved on.
   let result = await Promise.resolve(input);

@@ -1,6 +1,7 @@
 import { PREFIX } from '../../core/check.js';
 import { field } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
+import { normalize } from '../transforms.js';
 import { streamsOfBody, watchBodyStream } from './body-streams.js';
 import { adoptConfig } from './copy-config.js';
 import { restoreHeadersClass } from './encode.js';
@@ -12,6 +13,7 @@ export async function runBeforeSend(attempt: Attempt, Headers?: HeadersClass): P
   for (const beforeSend of policy.beforeSend ?? []) {
     const { config } = attempt;
     const body: unknown = config.data;
+    normalize(config.headers);
     const made: unknown = await controller.run(() => beforeSend(config));
     // `(config) => config.headers.set(…)` returns the headers without meaning to.
     attempt.use(

@@ -64,7 +64,8 @@ export function copyConfig(
  */
 export function adoptConfig(made: unknown, given: RequestConfig, madeBy: string): RequestConfig {
   if (!isObject(made)) throw invalid(`the result of ${madeBy}`, 'a config', made);
-  const usual = prototypeOf(given);
+  // axios 0.x, which has no `AxiosHeaders`, goes on with a plain object as it is.
+  const usual = prototypeOf(isPlain(made) && isPlain(given.headers) ? made : given);
   let config = made as unknown as RequestConfig;
   if (prototypeOf(made) !== usual || !Object.isExtensible(made)) {
     config = assignOwn(Object.create(usual) as RequestConfig, made);

@@ -86,7 +86,7 @@ function copyProperties(source: object, copies: Copies): object {
     const { enumerable } = property;
     // A getter that has a setter is not computed. It is a field that Vue or MobX watches.
     if (property.get && !property.set && hasOwn(property, 'get')) {
-      define(copy, key, { enumerable, get: () => field(source, key) });
+      define(copy, key, { enumerable, get: (): unknown => Reflect.get(source, key) });
       continue;
     }
     const value = copyOnce(Reflect.get(source, key), copies);

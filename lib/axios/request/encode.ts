@@ -1,5 +1,5 @@
 import { field } from '../../core/values.js';
-import { transformRequest } from '../transforms.js';
+import { transformRequest, type Transform } from '../transforms.js';
 import type { RequestConfig } from '../types.js';
 import { flattenHeaders, setHeader, type HeadersClass } from './headers.js';
 
@@ -14,12 +14,21 @@ const HEADER_GROUPS = ['common', 'delete', 'get', 'head', ...METHODS_WITH_BODY];
 
 /**
  * Does to the config what axios does before it calls the adapter: it runs `transformRequest` and
- * settles the headers. `known` stands in for the transforms.
+ * settles the headers. `known` stands in for the transforms. Returns those that axios must run.
  */
-export function encode(config: RequestConfig, Headers?: HeadersClass, known?: EncodedBody): void {
+export function encode(
+  config: RequestConfig,
+  Headers?: HeadersClass,
+  known?: EncodedBody,
+): Transform[] | undefined {
   restoreHeadersClass(config, Headers);
-  if (known) setHeader(config, 'Content-Type', known.contentType);
-  config.data = known ? known.text : transformRequest(config);
+  if (known) {
+    setHeader(config, 'Content-Type', known.contentType);
+    config.data = known.text;
+  } else {
+    const left = transformRequest(config);
+    if (left) return left;
+  }
 
   if (!Headers) {
     const headers = flattenHeaders(config);
@@ -28,6 +37,7 @@ export function encode(config: RequestConfig, Headers?: HeadersClass, known?: En
   } else if (METHODS_WITH_BODY.includes(config.method ?? '')) {
     config.headers.setContentType('application/x-www-form-urlencoded', false);
   }
+  return undefined;
 }
 
 /** The user's code may have put a plain object there, or nothing. */

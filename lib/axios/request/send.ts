@@ -1,19 +1,16 @@
-import axios, { type AxiosAdapter, type AxiosResponse } from 'axios';
+import axios, { type AxiosResponse } from 'axios';
 import { createAbortController, createPlainController } from '../../core/abort-controller.js';
 import { onCancel } from '../../core/cancellation.js';
 import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from '../../core/send.js';
 import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
-import { field, ignore, isFunction, isObject } from '../../core/values.js';
+import { field, ignore, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import { isDefaultAdapter } from '../hook/first-dispatch.js';
 import type { AxiosAccess, Dispatch } from '../hook/types.js';
 import { discard } from '../response/discard.js';
-import { keepFetchResponse } from '../response/fetch-response.js';
-import { closeStream, responseStream } from '../streams.js';
+import { responseStream } from '../streams.js';
 import type { RequestConfig } from '../types.js';
-import { shallowCopy } from './copy-config.js';
-
-const PROGRESS_OPTIONS = ['onUploadProgress', 'onDownloadProgress'] as const;
+import { configsToSend } from './configs-to-send.js';
 
 /** Sends an encoded request, and settles as its adapter does: `transformResponse` has not run. */
 export function send(attempt: Attempt, access: AxiosAccess): Promise<AxiosResponse> {
@@ -72,9 +69,7 @@ async function callAdapter(
   signal?: AbortSignal,
 ): Promise<AxiosResponse> {
   const { config } = attempt;
-  const forAdapter = configForAdapter(attempt, signal);
-  const forAxios = configForAxios(attempt, forAdapter);
-
+  const { forAxios, forAdapter, takeBackEdits } = configsToSend(attempt, signal);
   const restoreConfig = (holder: unknown) => {
     if (isObject(holder) && (holder.config === forAxios || holder.config === forAdapter)) {
       holder.config = config;
@@ -88,44 +83,7 @@ async function callAdapter(
     restoreConfig(error);
     restoreConfig(field(error, 'response'));
     throw error;
+  } finally {
+    takeBackEdits?.();
   }
-}
-
-/** The attempt's config, or a copy with our signal and with progress that stops once it is given up. */
-function configForAdapter(attempt: Attempt, signal?: AbortSignal): RequestConfig {
-  const { config } = attempt;
-  if (!signal && !config.onUploadProgress && !config.onDownloadProgress) return config;
-  const copy = shallowCopy(config);
-  if (signal) copy.signal = signal;
-  for (const name of PROGRESS_OPTIONS) {
-    const report = config[name];
-    if (isFunction(report)) copy[name] = (event) => attempt.isDiscarded || report(event);
-  }
-  return copy;
-}
-
-/** A config that axios can dispatch. It has no transforms, since we run those ourselves. */
-function configForAxios(attempt: Attempt, config: RequestConfig): RequestConfig {
-  if (isFunction(config.adapter)) {
-    // axios only has to call this adapter, which gets the config that it would get without us.
-    const { headers, signal, cancelToken } = config;
-    const adapter = () => callUsersAdapter(attempt, config);
-    const outline: object = { __proto__: null, headers, signal, cancelToken, adapter };
-    return outline as RequestConfig;
-  }
-  const copy = shallowCopy(config);
-  copy.transformRequest = copy.transformResponse = [];
-  keepFetchResponse(copy);
-  return copy;
-}
-
-function callUsersAdapter(attempt: Attempt, config: RequestConfig): Promise<AxiosResponse> {
-  const adapter = config.adapter as AxiosAdapter;
-  const pending = adapter(config);
-  if (config.responseType !== 'stream') return pending;
-  return pending.then((response) => {
-    // An adapter that ignores our signal may answer late, with a stream that nobody will read.
-    if (attempt.isDiscarded) closeStream(responseStream(response) ?? {});
-    return response;
-  });
 }

@@ -18,7 +18,10 @@ export function kindOfError(error: unknown, status = 0): FailureKind {
   const message = String(field(error, 'message'));
   // XHR reports the browser's own abort (stop button, navigation) with the code of a timeout.
   if (message === 'Request aborted') return 'other';
-  if (message === CUT_BODY_MESSAGE || isCutBodyWordedAsLimit(error, message)) {
+  if (
+    [CUT_BODY_MESSAGE, 'response stream aborted'].includes(message) ||
+    isCutBodyWordedAsLimit(error, message)
+  ) {
     return 'network';
   }
   // A 2xx comes with an error if `validateStatus` refused it, but also if it could not be decoded.
