@@ -1,7 +1,16 @@
+import { defaultWait } from '../../lib/core/waits.js';
 import fc from 'fast-check';
 import { exponential, fibonacci, fixed, linear, retryCall, uniform } from '../../lib/index.js';
 import { virtualClock } from '../../lib/testing/index.js';
 import { failure } from '../support/helpers.js';
+
+test.each([1, 2, 7, 8, 2000])(
+  'the default wait before retry %i is that of exponential()',
+  (attempt) => {
+    const context = { attempt, random: () => 0.25 };
+    expect(defaultWait(context)).toBe(exponential()(context));
+  },
+);
 
 test.each([
   ['the default', undefined, [225, 450, 900, 1800, 3600]],

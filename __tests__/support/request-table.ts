@@ -60,6 +60,10 @@ function nested(depth) {
   return list;
 }
 
+/** Enough that the copy of a body is put off. */
+const manyRows = () =>
+  Array.from({ length: 100 }, (_, id) => ({ id, at: new Date(id), tags: ['a'] }));
+
 const BODIES = {
   nothing: () => undefined,
   null: () => null,
@@ -67,6 +71,16 @@ const BODIES = {
   zero: () => 0,
   text: () => 'plain text',
   JSON: () => ({ a: [1, { b: null }], at: new Date(0), none: undefined }),
+  'large JSON': () => ({ rows: manyRows() }),
+  'a large list with getters and private fields': () => [
+    ...manyRows(),
+    new Money(5),
+    {
+      get one() {
+        return 1;
+      },
+    },
+  ],
   'a list': () => [{ a: 1 }, [2]],
   'a sparse list': () => ({ list: Object.assign([], { 2: 'x' }) }),
   'frozen data': () => Object.freeze([Object.freeze({ a: Object.freeze([1]) })]),
@@ -131,6 +145,8 @@ const OPTIONS = {
   'a urlencoded object': () => ({ data: { a: [1], b: 'x y' }, headers: URLENCODED }),
   'a urlencoded object that is empty': () => ({ data: { a: [] }, headers: URLENCODED }),
   'a multipart object': () => ({ data: { a: '1', b: ['2'] }, headers: MULTIPART }),
+  'a large urlencoded object': () => ({ data: { rows: manyRows() }, headers: URLENCODED }),
+  'a large multipart object': () => ({ data: { ids: [...Array(300).keys()] }, headers: MULTIPART }),
   'JSON text': () => ({ data: ' {"a":1} ', headers: { 'content-type': 'application/json' } }),
   'a cycle and a transform': () => ({ data: cyclic(), transformRequest: ({ id }) => `${id}` }),
   'null headers': () => ({ data: { a: 1 }, headers: null }),

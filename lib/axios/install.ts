@@ -73,5 +73,3 @@ export const isInstalled = (instance: Instance): boolean => !!hookOn(instance)?.
 /** Fires at `stop()` on the install that is in force on the instance. */
 export const stopSignalOf = (instance: Instance): CancelSource | undefined =>
   hookOn(instance)?.install?.stopSignal;
-
-export const isStopped = (instance: Instance): boolean => !!stopSignalOf(instance)?.aborted;

@@ -17,6 +17,7 @@ import { applicableTo } from './interceptors/request.js';
 import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
 import { runWithoutSending } from './interceptors/unsent.js';
+import { releaseFailure } from './node/index.js';
 import type { RequestPolicy } from './policy.js';
 import { REPAIR, canRepair } from './repair.js';
 import { streamsOfBody } from './request/body-streams.js';
@@ -68,7 +69,8 @@ export class RequestOperation implements Operation {
   async attempt(): Promise<Outcome> {
     const { config, request, earlier } = this.startOver();
     const attempt = (this.latest = new Attempt(this.call, config));
-    attempt.bodyStreams = streamsOfBody(config);
+    // A body that is kept as text holds no stream, and reading it would have it copied.
+    if (!this.shared.original?.body.encoded) attempt.bodyStreams = streamsOfBody(config);
     this.shared.signals.reset();
     const outcome = await runAttempt(this.shared, attempt, { request, earlier });
     // Nobody else can close a stream that the `body` factory opened.
@@ -99,6 +101,10 @@ export class RequestOperation implements Operation {
 
   discard(): boolean {
     return discard(this.latest);
+  }
+
+  release(outcome: Outcome): (() => void) | undefined {
+    return releaseFailure(this.latest, outcome);
   }
 
   async prepareRetry(context: BaseContext): Promise<void> {

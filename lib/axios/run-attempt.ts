@@ -7,15 +7,15 @@ import type { Attempt } from './attempt.js';
 import { runRequestInterceptors } from './interceptors/request.js';
 import { runEarlierInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
+import { rejectCutBody, watchBodyStream } from './node/index.js';
 import { runBeforeSend } from './request/before-send.js';
-import { streamsOfBody, watchBodyStream } from './request/body-streams.js';
+import { streamsOfBody } from './request/body-streams.js';
 import { adoptConfig } from './request/copy-config.js';
 import { encode, type EncodedBody } from './request/encode.js';
 import { send } from './request/send.js';
 import { hasOwnSignalTimedOut, isRequestCanceled } from './request/signals.js';
 import { classify, endOf } from './response/classify.js';
 import { decode } from './response/decode.js';
-import { rejectCutBody } from './response/incomplete.js';
 import type { SharedState } from './shared-state.js';
 
 /**
@@ -43,8 +43,8 @@ export async function runAttempt(
     }
 
     // 2. Encode the body.
-    prepareBody(shared, attempt, hasInterceptors ? undefined : original.encodedBody);
-    original.saveBody(attempt.config);
+    prepareBody(shared, attempt, original.body.encoded);
+    original.body.afterEncoding(attempt.config);
 
     // 3. Wait until every plugin admits the attempt.
     const mayBeStopped =

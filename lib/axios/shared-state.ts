@@ -63,9 +63,13 @@ export class SharedState {
     { hasInterceptors }: { hasInterceptors: boolean },
   ): OriginalRequest {
     const { beforeRetry, body, beforeSend } = this.call.policy;
-    const mayBeEdited = hasInterceptors || !!(beforeRetry ?? body ?? beforeSend);
+    const editors = {
+      hasInterceptors,
+      hasRetryHooks: !!(beforeRetry ?? body),
+      hasBeforeSend: !!beforeSend,
+    };
     const { instance } = this.setup;
-    this.original = new OriginalRequest(instance, config, this.defaultHeaders, mayBeEdited);
+    this.original = new OriginalRequest(instance, config, this.defaultHeaders, editors);
     return this.original;
   }
 
@@ -77,7 +81,9 @@ export class SharedState {
     if (isFirst && (config.retry ?? requestLayer) !== requestLayer) {
       call.policy = replaceRequestLayer(call.policy, this.policyFor(config));
     }
-    return this.original ?? this.keepOriginal(config, { hasInterceptors: false });
+    const original = this.original ?? this.keepOriginal(config, { hasInterceptors: false });
+    original.body.afterInterceptors(config);
+    return original;
   }
 
   private policyFor({ retry }: RequestConfig): RequestPolicy {

@@ -1,7 +1,6 @@
-import { createPlainController } from './abort-controller.js';
 import { CallController } from './call-controller.js';
 import { isTimeoutReason, type CancelSource } from './cancellation.js';
-import { systemClock } from './clock.js';
+import { sleepFully, systemClock } from './clock.js';
 import { observe } from './observe.js';
 import type { AttemptEnd, Permit, PluginCall } from './plugin.js';
 import type { ObserverName, Policy } from './policy.js';
@@ -139,21 +138,27 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     this.notify('onRetry', details, { delay });
   }
 
-  async wait(delay: number): Promise<void> {
+  /** `onEnd` is called however the wait ends. */
+  async wait(delay: number, onEnd?: () => void): Promise<void> {
     const { controller, clock } = this;
     const from = clock.now();
     let waited = delay;
-    // A real signal is slow to make, and our own clock can do with a plain one.
-    const timer = clock === systemClock ? createPlainController() : undefined;
+    let stopTimer: (() => void) | undefined;
+    // A signal is slow to make and large to keep, and our own clock can do without one.
+    const sleep = () =>
+      clock === systemClock
+        ? new Promise<void>((wake) => (stopTimer = sleepFully(delay, wake)))
+        : clock.sleep(delay, controller.signal);
     try {
-      await controller.run(() => clock.sleep(delay, (timer ?? controller).signal), Infinity);
+      await controller.run(sleep, Infinity);
     } catch (error) {
-      timer?.abort();
+      stopTimer?.();
       waited = Math.min(delay, clock.now() - from);
       throw error;
     } finally {
       this.state.waited += waited;
       this.stats.waited += waited;
+      onEnd?.();
     }
   }
 

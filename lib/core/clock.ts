@@ -42,7 +42,8 @@ const now = () => (typeof performance === 'undefined' ? Date.now() : performance
 /** Timers count in whole ms and may fire this much early, which would be before a `Retry-After`. */
 const TIMER_ERROR = 2;
 
-function sleepFully(ms: number, wake: () => void): () => void {
+/** A real timer that never fires early. Returns the function that stops it. */
+export function sleepFully(ms: number, wake: () => void): () => void {
   const end = now() + ms;
   const check = () => {
     const left = end - now();

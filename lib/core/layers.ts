@@ -3,13 +3,13 @@ import { systemClock } from './clock.js';
 import { OBSERVERS, type Policy } from './policy.js';
 import { POLICY_RULES } from './policy-rules.js';
 import type { Fields } from './values.js';
-import { exponential } from './waits.js';
+import { defaultWait } from './waits.js';
 
 export const DEFAULT_POLICY: Policy = {
   // Every option is an own key, so that none is read from a polluted `Object.prototype`.
   ...Object.fromEntries(Object.keys(POLICY_RULES).map((name) => [name, undefined])),
   retries: 3,
-  wait: exponential(),
+  wait: defaultWait,
   deadline: Infinity,
   attemptTimeout: Infinity,
   maxRetryAfter: 120_000,

@@ -59,7 +59,7 @@ async function retry(call: Call, operation: Operation, outcome: Outcome): Promis
 
       isResponseClosed = !!operation.discard?.();
       if (isForRepair) call.repairs += 1;
-      else await call.wait(delay);
+      else await call.wait(delay, operation.release?.(outcome));
       await operation.prepareRetry(call.context(details));
 
       const { state } = call;

@@ -47,6 +47,8 @@ export interface Operation {
    * whether that closed a response stream, which leaves the outcome of no use to anyone.
    */
   discard?(): boolean;
+  /** Saves memory during a wait by emptying `outcome`, until the returned function is called. */
+  release?(outcome: Outcome): (() => void) | undefined;
   /** Runs `beforeRetry`, and whatever else the next attempt needs. */
   prepareRetry(context: BaseContext): unknown;
   /** The error that the caller gets for an abort. */

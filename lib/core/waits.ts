@@ -27,6 +27,10 @@ const DEFAULT_INITIAL = 300;
 const DEFAULT_MAX = 30_000;
 const DECORRELATED_GROWTH = 3;
 
+/** The same as `exponential()`, written out so that a bundle can do without that and its checks. */
+export const defaultWait = ({ attempt, random }: BaseContext): number =>
+  (Math.min(DEFAULT_INITIAL * 2 ** (attempt - 1), DEFAULT_MAX) * (1 + random())) / 2;
+
 /** The first wait and the cap, with their defaults. The default cap never cuts the first wait. */
 export function firstWaitAndCap(options: GrowthOptions): { initial: number; max: number } {
   const { initial = DEFAULT_INITIAL, max = Math.max(DEFAULT_MAX, initial) } = options;

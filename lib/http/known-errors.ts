@@ -1,28 +1,19 @@
-// What runtimes and proxy agents throw when a connection fails. Each pattern is tried on one line
+// What runtimes throw when a connection fails. Each pattern is tried on one line
 // for each error: its code, its system call after a slash, and its message, as far as it has them.
 // So a pattern that starts with a message matches only an error without a code.
 import type { FailureKind } from '../core/types.js';
 
-/** The first row that matches gives the kind. An error that matches none is not retried. */
-export const KNOWN_ERRORS: [FailureKind, RegExp][] = [
-  // `tunnel` and `tunnel-agent` code every refusal as a reset, a refused login included.
-  ['other', /^ECONNRESET tunneling .*statusCode=4/],
+export type ErrorRow = [FailureKind, RegExp];
 
+/** The first row that matches gives the kind. An error that matches none is not retried. */
+export const KNOWN_ERRORS: ErrorRow[] = [
   // Node's sockets, and Bun's and Deno's copies of them.
   ['connect', /^E(CONNREFUSED|ADDRNOTAVAIL|(HOST|NET)(UNREACH|DOWN))\b/],
   // Node: a Unix socket whose server is restarting or has a full backlog, or no free local port.
   ['connect', /^E(NOENT|AGAIN|ADDRINUSE|NOBUFS) \/(connect|bind)\b/],
   // Node's `dns.lookup` and `dns.Resolver`, and caches built on them.
   ['connect', /^E(NOTFOUND|AI_AGAIN|SERVFAIL|TIMEOUT|REFUSED|(BUSY|NODATA) \/(getaddrinfo|query))/],
-  // socks-proxy-agent: the socket to the proxy failed. With several addresses there is no message.
-  ['connect', /^SOCKS($| \w+ E[A-Z]| Socket closed| Proxy connection timed out)/],
-  // socks-proxy-agent: the proxy could not reach the server. SOCKS4 has only "Failed" for that.
-  ['connect', /^SOCKS .* - \(?(Fail|\w+Unreachable|ConnectionRefused|TTLExpired)/],
-  // https-proxy-agent 7.
-  ['connect', /^Proxy connection ended/],
-  // Node's own proxy support, from 22.21.
-  ['connect', /^ERR_PROXY_TUNNEL (Connection|.*: HTTP\S+ 5)/],
-  // undici's proxy agents. The SOCKS replies are those of socks-proxy-agent above.
+  // undici's proxy agents. The SOCKS replies say that the server could not be reached.
   ['connect', /^UND_ERR_(PRX_CONN|SOCKS5_REPLY_[13-6]|ABORTED Proxy response \(5)/],
   // Bun's fetch, in versions that do not use Node's codes.
   ['connect', /^(ConnectionRefused|FailedToOpenSocket)/],
@@ -65,17 +56,4 @@ export const KNOWN_ERRORS: [FailureKind, RegExp][] = [
   ['timeout', /^The request timed out/],
   // axios, Node and undici.
   ['timeout', /^(ECONNABORTED|E(SOCKET)?TIMEDOUT|(UND_ERR|ERR_SOCKET)_\w+_TIMEOUT)\b/],
-];
-
-/** Errors that arise only before the request is written, or that say it was not processed. */
-export const UNSENT_ERRORS = [
-  // Node names the system call. A lookup of the user's own may give only the code.
-  /^E\w+ \/(connect|bind|getaddrinfo|query)/,
-  /^E(NOTFOUND|AI_|SERVFAIL|TIMEOUT|REFUSED)/,
-  // Node and undici: no connection in time, or no tunnel through the proxy.
-  /^(SOCKS|ERR_(SOCKET_CONNECTION|PROXY_TUNNEL)|UND_ERR_(CONNECT|PRX|SOCKS5|ABORTED Proxy))/,
-  // Node: the server hung up during the TLS handshake.
-  /^ECONNRESET .*before secure TLS/,
-  // Node's HTTP/2: the stream was never opened, or the server refused it (RFC 9113, section 8.7).
-  /^ERR_HTTP2_(STREAM_CANCEL|GOAWAY|STREAM_ERROR .*REFUSED_STREAM)/,
 ];

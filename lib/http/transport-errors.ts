@@ -1,7 +1,7 @@
 // Looks an error and its causes up in the tables of known errors.
 import type { FailureKind } from '../core/types.js';
 import { field, isObject } from '../core/values.js';
-import { KNOWN_ERRORS, UNSENT_ERRORS } from './known-errors.js';
+import { KNOWN_ERRORS, type ErrorRow } from './known-errors.js';
 
 const MOST_CAUSES = 8;
 
@@ -19,7 +19,7 @@ export function causesOf(error: unknown): unknown[] {
 }
 
 /** The line that the tables match, such as `EAGAIN /connect connect EAGAIN /run/app.sock`. */
-function describe(error: unknown): string {
+export function lineOf(error: unknown): string {
   const [code, syscall, message, options] = ['code', 'syscall', 'message', 'options'].map((name) =>
     field(error, name),
   );
@@ -30,11 +30,11 @@ function describe(error: unknown): string {
   return parts.filter((part) => part && typeof part === 'string').join(' ');
 }
 
-/** The kind of a known failure below HTTP, and `undefined` for any other error. */
-export function transportKind(error: unknown): FailureKind | undefined {
+/** The kind of a known failure below HTTP, or else `undefined`. `moreRows` are tried first. */
+export function transportKind(error: unknown, moreRows: ErrorRow[] = []): FailureKind | undefined {
   for (const cause of causesOf(error).filter(isSpecific)) {
-    const line = describe(cause);
-    const row = KNOWN_ERRORS.find(([, pattern]) => pattern.test(line));
+    const line = lineOf(cause);
+    const row = [...moreRows, ...KNOWN_ERRORS].find(([, pattern]) => pattern.test(line));
     if (row) return row[0];
   }
   return undefined;
@@ -47,14 +47,4 @@ export function transportKind(error: unknown): FailureKind | undefined {
 function isSpecific(error: unknown, index: number, causes: unknown[]): boolean {
   const code = field(error, 'code');
   return index === causes.length - 1 || (!!code && code !== 'ERR_NETWORK');
-}
-
-/** Whether the error shows that the host it names did not get the request. */
-export function isUnsentError(error: unknown): boolean {
-  return (
-    causesOf(error)
-      // A host with several addresses fails with one error for each.
-      .flatMap((cause) => field(cause, 'errors') ?? cause)
-      .some((one) => UNSENT_ERRORS.some((pattern) => pattern.test(describe(one))))
-  );
 }

@@ -1,8 +1,9 @@
 import { PREFIX } from '../../core/check.js';
 import { field } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
+import { watchBodyStream } from '../node/index.js';
 import { normalize } from '../transforms.js';
-import { streamsOfBody, watchBodyStream } from './body-streams.js';
+import { streamsOfBody } from './body-streams.js';
 import { adoptConfig } from './copy-config.js';
 import { restoreHeadersClass } from './encode.js';
 import type { HeadersClass } from './headers.js';

@@ -1,11 +1,11 @@
 // A stream can be read once, so a body that holds one must never be sent a second time.
-import { field, isObject } from '../../core/values.js';
+import { isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
+import { isNodeForm, isSentForm, streamsOfForm } from '../node/index.js';
 import { isStream } from '../streams.js';
 import type { RequestConfig } from '../types.js';
-import { isClassInstance, isData } from './copy.js';
+import { isClassInstance, isData, valuesOf } from './copy.js';
 import { isMultipart } from './headers.js';
-import { isNodeForm, isSentForm, streamsOfForm } from './node-form.js';
 
 /** The streams that sending the request would read: the body itself, or the fields of a form. */
 export function streamsOfBody(config: RequestConfig): object[] {
@@ -24,10 +24,11 @@ function streamsIn(body: unknown, seen?: Set<unknown>, hasFields = isData(body))
   if (isStream(body)) return [body];
   if (!seen || seen.has(body) || !hasFields) return [];
   seen.add(body);
-  // By descriptor, so that no getter runs.
-  return Object.values(Object.getOwnPropertyDescriptors(body)).flatMap(({ value }) =>
-    streamsIn(value, seen),
-  );
+  const streams = [];
+  for (const value of valuesOf(body as object)) {
+    if (isObject(value)) streams.push(...streamsIn(value, seen));
+  }
+  return streams;
 }
 
 /** The body streams that the attempts of one call have used up. */
@@ -48,20 +49,3 @@ export class UsedStreams {
     for (const stream of bodyStreams) (this.streams ??= new WeakSet()).add(stream);
   }
 }
-
-/** Until the adapter has the body, nobody else listens to it, and its error would end the process. */
-export function watchBodyStream(attempt: Attempt): void {
-  const body: unknown = attempt.config.data;
-  if (!isStream(body)) return;
-  const { controller } = attempt.call;
-  const onEnd = (cause?: unknown) => {
-    if (attempt.wasSent || attempt.isDiscarded || controller.aborted) return;
-    const { message = 'the request body was closed unsent', code } = (cause ?? {}) as BodyError;
-    controller.abort({ reason: 'not-retryable', message, code, cause });
-  };
-  body.on?.('error', onEnd);
-  // A stream that `beforeSend` has read to its end has not failed.
-  body.on?.('close', () => field(body, 'readableEnded') || onEnd());
-}
-
-type BodyError = Partial<Record<'message' | 'code', string>>;

@@ -12,7 +12,7 @@ interface ConfigsToSend {
   /** It has no transforms that we have run already. */
   forAxios: RequestConfig;
   forAdapter: RequestConfig;
-  /** Gives the attempt's config what the adapter has written on its copy. */
+  /** Gives the attempt's config what axios or the adapter has written on a copy. */
   takeBackEdits?: () => void;
 }
 
@@ -26,7 +26,10 @@ export function configsToSend(attempt: Attempt, signal?: AbortSignal): ConfigsTo
     copy.transformRequest = (transformsLeft ?? []) as [];
     copy.transformResponse = [];
     keepFetchResponse(copy);
-    return { forAxios: copy, forAdapter: copy };
+    const takeBackEdits =
+      transformsLeft &&
+      (() => Object.assign(config, { data: copy.data as unknown, headers: copy.headers }));
+    return { forAxios: copy, forAdapter: copy, takeBackEdits };
   }
 
   // axios only has to call this adapter, which gets the config that it would get without us.

@@ -2,12 +2,15 @@ import { invalid } from '../../core/check.js';
 import { field, hasOwn, isObject, type Fields } from '../../core/values.js';
 import type { RequestConfig } from '../types.js';
 import { copyValue, define, isPlain, prototypeOf } from './copy.js';
-import { copyHeaders } from './headers.js';
+import { copyHeaders, headersClassOf } from './headers.js';
 
 interface CopyOptions {
   deeply: boolean;
   prototype: object | null;
 }
+
+/** The objects and lists that axios puts on every config. They hold no others, so a spread will do. */
+const FLAT_OPTIONS = ['transitional', 'env', 'adapter', 'transformRequest', 'transformResponse'];
 
 const hasOwnProperty = field(Object.prototype, 'hasOwnProperty');
 
@@ -38,7 +41,7 @@ function assignOwn(
 }
 
 /**
- * A copy of a request. The body and the options that are seldom edited are copied only if
+ * A copy of a request, but for its body. The options that are seldom edited are copied only if
  * `deeply`, which is for a request that the user's code will get hold of.
  */
 export function copyConfig(
@@ -53,8 +56,12 @@ export function copyConfig(
     // Code that logs an error tends to blank these out in place.
     if (name === 'params' || name === 'auth' || name === 'proxy') return copyValue(value);
     // `retry` holds plugins, which are told apart by identity, as may be the instances of any class.
-    const isCopied = deeply && (name === 'data' || (name !== 'retry' && isPlain(value)));
-    return isCopied ? copyValue(value) : value;
+    if (!deeply || name === 'data' || name === 'retry') return value;
+    if (FLAT_OPTIONS.includes(name)) {
+      if (Array.isArray(value)) return [...(value as unknown[])];
+      if (prototypeOf(value) === Object.prototype) return { ...value };
+    }
+    return isPlain(value) ? copyValue(value) : value;
   });
 }
 
@@ -65,7 +72,7 @@ export function copyConfig(
 export function adoptConfig(made: unknown, given: RequestConfig, madeBy: string): RequestConfig {
   if (!isObject(made)) throw invalid(`the result of ${madeBy}`, 'a config', made);
   // axios 0.x, which has no `AxiosHeaders`, goes on with a plain object as it is.
-  const usual = prototypeOf(isPlain(made) && isPlain(given.headers) ? made : given);
+  const usual = prototypeOf(isPlain(made) && !headersClassOf(given) ? made : given);
   let config = made as unknown as RequestConfig;
   if (prototypeOf(made) !== usual || !Object.isExtensible(made)) {
     config = assignOwn(Object.create(usual) as RequestConfig, made);

@@ -1,8 +1,8 @@
 // Deep copies of the user's values. A copy must never fail or change the first attempt, so it runs
 // none of the user's constructors or computed getters, and shares whatever it cannot copy.
 import { field, hasMethod, hasOwn, isObject, type Fields } from '../../core/values.js';
+import { copyNodeForm, isNodeForm } from '../node/index.js';
 import { isStream } from '../streams.js';
-import { copyNodeForm, isNodeForm } from './node-form.js';
 
 /** The copy of each object met so far, which keeps shared and cyclic references as they are. */
 type Copies = Map<object, object>;
@@ -23,6 +23,12 @@ export function isData(value: unknown): value is Fields {
 /** An array or a plain object, from any realm. */
 export const isPlain = (value: unknown): boolean =>
   Array.isArray(value) || (isObject(value) && !prototypeOf(prototypeOf(value) ?? Object.prototype));
+
+/** The items of a list, or the values of an object's fields. It runs no getter. */
+export const valuesOf = (data: object): unknown[] =>
+  Array.isArray(data)
+    ? data
+    : Object.keys(data).map((key): unknown => Object.getOwnPropertyDescriptor(data, key)?.value);
 
 const isDate = (value: object): value is Date => prototypeOf(value) === Date.prototype;
 

@@ -1,18 +1,12 @@
 import { field, isFunction, isObject, type Fields } from '../../core/values.js';
+import { isNodeForm } from '../node/index.js';
 import { isStream } from '../streams.js';
 import { hasOnlyAxiosTransform } from '../transforms.js';
 import type { Instance, RequestConfig } from '../types.js';
 import { mayHoldStreams } from './body-streams.js';
 import { CONFIG_PROTOTYPE, copyConfig } from './copy-config.js';
-import {
-  copyFields,
-  copyValue,
-  isClassInstance,
-  isData,
-  prototypeOf,
-  stillMatches,
-} from './copy.js';
-import { restoreHeadersClass, type EncodedBody } from './encode.js';
+import { copyFields, isClassInstance, isData, prototypeOf, stillMatches } from './copy.js';
+import { restoreHeadersClass } from './encode.js';
 import {
   applyNewDefaults,
   getHeader,
@@ -20,56 +14,54 @@ import {
   setHeader,
   type HeadersClass,
 } from './headers.js';
-import { isNodeForm } from './node-form.js';
+import { OriginalBody } from './original-body.js';
+
+/** Who will get hold of a request before it is sent. */
+export interface Editors {
+  hasInterceptors: boolean;
+  /** `beforeRetry` or `body`, which edit the original itself. */
+  hasRetryHooks: boolean;
+  hasBeforeSend: boolean;
+}
 
 /** The request as it was before anything could change it. Every retry is made from it. */
 export class OriginalRequest {
-  /** Kept in place of a deep copy of the body, where none of the user's code can tell. */
-  encodedBody: EncodedBody | undefined = undefined;
+  readonly body: OriginalBody;
   private readonly config: RequestConfig;
   /** That of axios's own config, which each attempt's config gets. */
   private readonly prototype: object | null;
   private readonly mayBeEdited: boolean;
-  /** Whether `config.data` is still the caller's own object, which `saveBody` must replace. */
-  private sharesBody: boolean;
   /** The fields of `data` and `params`, where those are instances of classes and so not copied. */
   private instanceFields: { data?: object; params?: object } = {};
+  private holdsStreams: boolean | undefined = undefined;
 
-  /** `mayBeEdited` says whether an interceptor or a hook will get hold of the request. */
   constructor(
     private readonly instance: Instance,
     config: RequestConfig,
     private defaultHeaders: Fields,
-    mayBeEdited: boolean,
+    { hasInterceptors, hasRetryHooks, hasBeforeSend }: Editors,
   ) {
-    const hasObjectBody = isObject(config.data);
-    this.mayBeEdited = mayBeEdited || (hasObjectBody && !hasOnlyAxiosTransform(config));
+    const needsOwnBody = hasRetryHooks || (isObject(config.data) && !hasOnlyAxiosTransform(config));
+    this.mayBeEdited = needsOwnBody || hasInterceptors || hasBeforeSend;
     this.config = copyConfig(config, { deeply: this.mayBeEdited, prototype: CONFIG_PROTOTYPE });
     this.prototype = prototypeOf(config);
-    this.sharesBody = hasObjectBody && !this.mayBeEdited;
+    this.body = new OriginalBody(this.config);
+    if (needsOwnBody) this.body.secure();
+    else if (hasInterceptors) this.body.guardFirst(config);
     this.noteInstanceFields();
   }
 
+  /** The answer is kept, because the search visits the whole body. */
   get hasStreams(): boolean {
-    return !this.encodedBody && mayHoldStreams(this.config);
+    return !this.body.encoded && (this.holdsStreams ??= mayHoldStreams(this.config));
   }
 
   /** A config for one attempt. */
   copy({ hasInterceptors }: { hasInterceptors: boolean }): RequestConfig {
-    // Sending uses up a `form-data` form, so each attempt needs its own even if nobody edits it.
-    const needsOwnBody = isObject(this.config.data) && !this.encodedBody;
-    const deeply = hasInterceptors || this.mayBeEdited || needsOwnBody;
-    return copyConfig(this.config, { deeply, prototype: this.prototype });
-  }
-
-  /** Secures the body, right after `encoded` was made of it: its owner may yet change it. */
-  saveBody(encoded: RequestConfig): void {
-    if (!this.sharesBody) return;
-    this.sharesBody = false;
-    const text: unknown = encoded.data;
-    const contentType = getHeader(encoded, 'Content-Type');
-    if (typeof text === 'string' && contentType) this.encodedBody = { text, contentType };
-    else this.config.data = copyValue<unknown>(this.config.data);
+    const deeply = hasInterceptors || this.mayBeEdited;
+    const config = copyConfig(this.config, { deeply, prototype: this.prototype });
+    this.body.giveTo(config, { hasInterceptors });
+    return config;
   }
 
   /**
@@ -102,8 +94,10 @@ export class OriginalRequest {
     hooks: (config: RequestConfig) => Promise<void>,
   ): Promise<void> {
     const { config } = this;
+    this.body.secure();
     const previous: unknown = config.data;
     await hooks(config);
+    this.holdsStreams = undefined;
     this.noteInstanceFields();
     restoreHeadersClass(config, Headers);
 
@@ -118,7 +112,7 @@ export class OriginalRequest {
   private noteInstanceFields(): void {
     const fieldsOf = (value: unknown) => (isClassInstance(value) ? copyFields(value) : undefined);
     this.instanceFields = {
-      data: this.sharesBody ? undefined : fieldsOf(this.config.data),
+      data: this.body.isShared ? undefined : fieldsOf(this.config.data),
       params: fieldsOf(this.config.params),
     };
   }

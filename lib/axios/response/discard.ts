@@ -1,17 +1,7 @@
 import { field, isObject } from '../../core/values.js';
-import { transportKind } from '../../http/transport-errors.js';
 import type { Attempt } from '../attempt.js';
+import { closeStaleSockets } from '../node/index.js';
 import { closeStream, responseStream } from '../streams.js';
-import { nodeRequestOf } from './failures.js';
-
-/** As much of Node's `ClientRequest` as is needed here. */
-interface NodeRequest {
-  host: string;
-  reusedSocket: boolean;
-  res: unknown;
-  agent: { freeSockets?: Record<string, object[]> };
-  getHeader(name: string): unknown;
-}
 
 /**
  * Frees the sockets and files that an attempt still holds, once the caller will not get it.
@@ -31,21 +21,4 @@ export function discard(attempt: Attempt): boolean {
   attempt.abortRequest?.();
   closeStaleSockets(error);
   return !!incoming;
-}
-
-/**
- * If a reused keep-alive socket was reset, the others to that server are likely to be as stale.
- * Closing the idle ones gives the retry a new connection.
- */
-function closeStaleSockets(error: unknown): void {
-  const request = nodeRequestOf(error) as Partial<NodeRequest>;
-  if (!request.reusedSocket || request.res || transportKind(error) !== 'network') return;
-  // An agent names its pools `host:port:…`. Only the Host header has the port, unless that is the
-  // default or the header names another host; then all ports of the host are closed.
-  const host = `${String(request.host)}:`;
-  const header = `${String(request.getHeader?.('host'))}:`;
-  const prefix = header.startsWith(host) ? header : host;
-  for (const [name, sockets] of Object.entries(request.agent?.freeSockets ?? {})) {
-    if (name.startsWith(prefix)) sockets.forEach(closeStream);
-  }
 }

@@ -10,8 +10,10 @@ export function redirectedTo(response: AxiosResponse, config: RequestConfig): st
   if (readyState && responseURL) {
     // An XHR gives only the URL at which it ended, without the fragment.
     const base = typeof document === 'undefined' ? responseURL : document.baseURI;
-    const asked = new URL(axios.getUri(config), base).href.split('#')[0];
-    return asked === responseURL ? undefined : responseURL;
+    const asked = axios.getUri(config);
+    // React Native's `URL` may add a slash, so the URL is also compared as it was written.
+    const isSame = [asked, new URL(asked, base).href.split('#')[0]].includes(responseURL);
+    return isSame ? undefined : responseURL;
   }
   // follow-redirects counts the redirects.
   if (field(request._redirectable, '_redirectCount')) {

@@ -1,0 +1,29 @@
+// Node's request and its parser are most of the memory of a call that waits to retry.
+import axios, { type AxiosError } from 'axios';
+import type { Outcome } from '../../core/operation.js';
+import { field } from '../../core/values.js';
+import type { Attempt } from '../attempt.js';
+
+/**
+ * Lets go of the failure until the returned function is called. That puts the error back or, if it
+ * has been collected, a copy without `request`. Only `handle.stop()` can then want it: if a hook or
+ * a plugin's refusal may, nothing is let go.
+ */
+export function releaseFailure(attempt: Attempt, outcome: Outcome): (() => void) | undefined {
+  const { beforeRetry, body, plugins } = attempt.call.policy;
+  const error = attempt.error as AxiosError | undefined;
+  if (beforeRetry ?? body ?? plugins.some((plugin) => !!plugin.admit)) return undefined;
+  if (outcome.value !== error || !error?.response || !field(error.request, 'res')) return undefined;
+
+  const { details } = outcome;
+  const { message, code, config } = error;
+  const response = { ...error.response, request: undefined };
+  const weak = new WeakRef(error);
+  outcome.value = details.error = details.response = undefined;
+  attempt.error = attempt.response = attempt.rawHeaders = undefined;
+  return () => {
+    const back = weak.deref() ?? new axios.AxiosError(message, code, config, undefined, response);
+    outcome.value = details.error = back;
+    details.response = back.response;
+  };
+}
