@@ -58,18 +58,15 @@ export class SharedState {
   }
 
   /** Keeps a copy of the request, for every retry to be made from. */
-  keepOriginal(
-    config: RequestConfig,
-    { hasInterceptors }: { hasInterceptors: boolean },
-  ): OriginalRequest {
-    const { beforeRetry, body, beforeSend } = this.call.policy;
-    const editors = {
-      hasInterceptors,
-      hasRetryHooks: !!(beforeRetry ?? body),
-      hasBeforeSend: !!beforeSend,
-    };
-    const { instance } = this.setup;
-    this.original = new OriginalRequest(instance, config, this.defaultHeaders, editors);
+  keepOriginal(config: RequestConfig, options: { hasInterceptors: boolean }): OriginalRequest {
+    const { setup, defaultHeaders, call } = this;
+    this.original = new OriginalRequest(
+      setup.instance,
+      config,
+      defaultHeaders,
+      call.policy,
+      options,
+    );
     return this.original;
   }
 

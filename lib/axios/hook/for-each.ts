@@ -4,16 +4,13 @@
 // to each one's `runWhen`, and then walks the response interceptors. We wrap both `forEach` methods.
 // That lets us see the config, keep the real interceptors for ourselves, and hand axios two of our
 // own: one gives it a config to send, and one reports the result.
-import { firstState } from '../../core/call.js';
-import { settle, unwrap } from '../../core/settled.js';
 import { field } from '../../core/values.js';
-import { applicableTo, isSynchronous, runRequestInterceptors } from '../interceptors/request.js';
-import { runInterceptors, type Interceptor, type Interceptors } from '../interceptors/run.js';
+import type { Interceptor } from '../interceptors/run.js';
 import type { Instance, RequestConfig } from '../types.js';
-import { FirstDispatch } from './first-dispatch.js';
-import { Guard } from './guard.js';
+import { createGuard } from './guard.js';
 import { DISPATCH_HEADER, sendNewRequest } from './new-request.js';
-import type { Dispatch, Hook, Install, Takeover } from './types.js';
+import { takeOver } from './takeover.js';
+import type { Dispatch, Hook, Takeover } from './types.js';
 
 type Visit = (interceptor: Interceptor) => void;
 
@@ -50,7 +47,7 @@ export function listInterceptors(manager: Manager, forEach = manager.forEach): I
 function createHook(instance: Instance, requests: Manager, responses: Manager): Hook {
   const forEachRequest = requests.forEach;
   const forEachResponse = responses.forEach;
-  const guard = new Guard();
+  const guard = createGuard();
   let hasOrderingOption: boolean | undefined;
 
   // It joins the hook anew, because a call that is under way outlives `uninstall`.
@@ -68,45 +65,13 @@ function createHook(instance: Instance, requests: Manager, responses: Manager): 
       !!transitional &&
       !field(transitional, 'legacyInterceptorReqResOrdering') &&
       (hasOrderingOption ??= readsOrderingOption(config, visit));
-    return takeoverOfCall(hook.install, config, () => {
+    return takeOver(hook, hook.install, config, dispatchAsNewRequest, () => {
       const request = listInterceptors(requests, forEachRequest);
       if (!runsInOrderAdded) request.reverse();
       // An app may clear the response interceptors by replacing their manager.
       const isReplaced = instance.interceptors.response !== (responses as object);
       return { request, response: isReplaced ? [] : listInterceptors(responses, forEachResponse) };
     });
-  }
-
-  function takeoverOfCall(
-    install: Install,
-    config: RequestConfig,
-    interceptors: () => Interceptors,
-  ): Takeover | undefined {
-    const { request: registered, response } = interceptors();
-    const place = response.findIndex(({ rejected }) => rejected === install.marker.rejected);
-    if (place < 0) {
-      install.marker.raiseAlarm('the response interceptors were cleared. Call installRetry again.');
-      return undefined;
-    }
-    // A `runWhen` may ask which attempt this is, though the call has not begun.
-    if (registered.some((one) => one.runWhen)) config.retryState = firstState();
-    const request = settle(() => applicableTo(config, registered));
-    const atStart = {
-      request,
-      earlier: response.slice(0, place),
-      later: response.slice(place + 1),
-    };
-    const isSync = request.rejected || isSynchronous(request.value as Interceptor[]);
-    const start = (dispatch: Dispatch) =>
-      install.runCall(config, atStart, { interceptors, dispatch, dispatchAsNewRequest });
-    return {
-      isSynchronous: isSync,
-      begin: () => new FirstDispatch(hook, dispatchAsNewRequest, isSync, start),
-      aside: {
-        giveConfig: (merged) => runRequestInterceptors(unwrap(request) as Interceptor[], merged),
-        takeResult: (result) => runInterceptors(response, result).then(unwrap),
-      },
-    };
   }
 
   const restoreRequests = replaceForEach(requests, (visit) => {

@@ -13,77 +13,83 @@ import type { Chain, Takeover } from './types.js';
  */
 export function createMarker() {
   let hasWarned = false;
-  const raiseAlarm = (cause: string) => {
+  const warnOnce = (cause: string) => {
     if (!hasWarned) warn(`requests are not being retried, because ${cause}`);
     hasWarned = true;
   };
   const fulfilled = (response: unknown) => {
-    raiseAlarm('axios went around installRetry. This version of axios may be unsupported.');
+    warnOnce('this version of axios goes around installRetry');
     return response;
   };
-  const rejected = (error: unknown) => rethrow(fulfilled(error));
-  return { fulfilled, rejected, raiseAlarm };
+  return { fulfilled, rejected: (error: unknown) => rethrow(fulfilled(error)), warn: warnOnce };
 }
 
 /** What tells one request's config from another's, even in a copy: axios makes each a new list. */
 const keyOf = (config: unknown) => field(config, 'transformResponse');
 
 /** Begins a call only once both walks have been seen, and keeps its chain from any other request. */
-export class Guard {
-  /** The request of the latest request walk, until its response walk. */
-  private open: { takeover: Takeover; earlyVisitor?: string; chain?: Chain } | undefined =
-    undefined;
+export function createGuard() {
+  /** Begins the call of the latest request walk. It is given the response walk's visitor. */
+  let begin: ((visit: unknown) => Interceptor | undefined) | undefined;
   /** The source of a visitor that has walked the response interceptors out of turn. */
-  private earlyVisitor: string | undefined = undefined;
+  let earlyVisitor: string | undefined;
   /** The requests for which we stood aside. */
-  private readonly asides = new WeakMap<object, Chain>();
+  const asides = new WeakMap<object, Chain>();
 
+  const forget = () => (begin = earlyVisitor = undefined);
   /** Both walks of a request come in one tick, so no walk is paired with that of a later one. */
-  private readonly forget = () => (this.open = this.earlyVisitor = undefined);
+  const forgetSoon = () => void Promise.resolve().then(forget);
 
-  /** Notes a request walk. Returns the interceptor that takes the place of the real ones. */
-  onRequestWalk(takeover?: Takeover): Interceptor | undefined {
-    this.open = takeover && { takeover, earlyVisitor: this.earlyVisitor, chain: undefined };
-    const { open } = this;
-    if (!open) return undefined;
-    void Promise.resolve().then(this.forget);
-    const fulfilled = (config: unknown) => {
-      const { chain } = open;
-      open.chain = undefined;
-      if (chain) return chain.giveConfig(config as RequestConfig);
-      if (this.open === open) this.open = undefined;
-      const { aside } = open.takeover;
-      const made = aside.giveConfig(config as RequestConfig);
-      this.asides.set(Object(keyOf(made) ?? keyOf(config)) as object, aside);
-      return made;
-    };
-    return { fulfilled, synchronous: open.takeover.isSynchronous };
-  }
-
-  /** Notes a response walk. Returns the interceptor that takes the place of the real ones. */
-  onResponseWalk(visit: unknown): Interceptor | undefined {
-    const { open } = this;
-    this.open = undefined;
-    // If this visitor also came just before, axios walks the response interceptors first, and this
-    // walk is that of the next request.
-    if (!open || (open.earlyVisitor && open.earlyVisitor === String(visit))) {
-      this.earlyVisitor = String(visit);
-      void Promise.resolve().then(this.forget);
-      return undefined;
-    }
-    let chain = (open.chain = open.takeover.begin());
-    const { aside } = open.takeover;
-    // axios may keep this interceptor, and use it for other requests too.
+  /** axios may keep the interceptor that this makes, and use it for other requests too. */
+  function reporterFor(chain: Chain, aside: Chain): Interceptor {
     const report = (result: Settled) => {
-      const other = this.asides.get(keyOf(field(result.value, 'config')) as object);
-      if (other) return other.takeResult(result);
-      const own = chain;
-      chain = aside;
-      return own.takeResult(result);
+      const owner = asides.get(keyOf(field(result.value, 'config')) as object) ?? chain;
+      if (owner === chain) chain = aside;
+      return owner.takeResult(result);
     };
     return {
       fulfilled: (response) => report(fulfilledWith(response)),
       rejected: (error) => report(rejectedWith(error)),
     };
   }
+
+  // Each method notes a walk, and returns the interceptor that takes the place of the real ones.
+  return {
+    onRequestWalk(takeover?: Takeover): Interceptor | undefined {
+      begin = undefined;
+      if (!takeover) return undefined;
+      const { aside, synchronous } = takeover;
+      const visitorBefore = earlyVisitor;
+      let chain = aside;
+      // If the same visitor came just before, axios walks the response interceptors first, and
+      // this walk is that of the next request.
+      begin = (visit) =>
+        visitorBefore && visitorBefore === String(visit)
+          ? undefined
+          : reporterFor((chain = takeover.begin()), aside);
+      forgetSoon();
+
+      const fulfilled = (config: unknown) => {
+        const owner = chain;
+        chain = aside;
+        // It is too late to begin the call.
+        begin = undefined;
+        const made = owner.giveConfig(config as RequestConfig);
+        if (owner === aside) asides.set(Object(keyOf(made) ?? keyOf(config)) as object, aside);
+        return made;
+      };
+      return { fulfilled, synchronous };
+    },
+
+    onResponseWalk(visit: unknown): Interceptor | undefined {
+      const beginCall = begin;
+      begin = undefined;
+      const reporter = beginCall?.(visit);
+      if (!reporter) {
+        earlyVisitor = String(visit);
+        forgetSoon();
+      }
+      return reporter;
+    },
+  };
 }

@@ -33,7 +33,7 @@ export function sendNewRequest(
         return unwrap(result);
       },
     };
-    hook.dispatches.set(id, { isSynchronous: true, begin: () => chain, aside: chain });
+    hook.dispatches.set(id, { synchronous: true, begin: () => chain, aside: chain });
     enterAxios(instance, { [DISPATCH_HEADER]: id }, request).then(resolve, reject);
   }).finally(() => {
     hook.dispatches.delete(id);

@@ -31,7 +31,7 @@ export interface Chain {
 /** A request that we mean to take over from axios. */
 export interface Takeover {
   /** Whether axios is to dispatch at once, as it does when no request interceptor is async. */
-  isSynchronous: boolean;
+  synchronous: boolean;
   begin(): Chain;
   /** What takes the place of that chain if the call cannot begin. */
   aside: Chain;
@@ -47,15 +47,15 @@ export interface CallInterceptors {
 
 /** An install of `installRetry`, as the hook sees it. */
 export interface Install {
-  marker: Interceptor & { raiseAlarm(cause: string): void };
+  marker: Interceptor & { warn(cause: string): void };
   /** Fires at `handle.stop()`. */
   stopSignal: CancelSource;
   /** Runs one call. */
-  runCall(
+  runCall: (
     config: RequestConfig,
     interceptors: CallInterceptors,
     access: AxiosAccess,
-  ): Promise<Settled>;
+  ) => Promise<Settled>;
 }
 
 /** What is kept on an instance for as long as its `forEach` methods are wrapped. */

@@ -1,3 +1,4 @@
+import { PREFIX } from '../../core/check.js';
 import { field } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import { isStream } from '../streams.js';
@@ -18,3 +19,11 @@ export function watchBodyStream(attempt: Attempt): void {
 }
 
 type BodyError = Partial<Record<'message' | 'code', string>>;
+
+/** Throws if `beforeSend` has used the body up, which would then go out empty. */
+export function checkUnread(body: unknown): void {
+  if (!field(body, 'readableEnded')) return;
+  throw new TypeError(
+    `${PREFIX} beforeSend has read the stream in config.data, and must replace it`,
+  );
+}

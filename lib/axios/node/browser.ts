@@ -1,18 +1,25 @@
 // What browsers and Workers get in place of index.ts. Each answer is the one that retries less.
-import { ignore } from '../../core/values.js';
-import type * as node from './index.js';
+export { readRetryAfter as retryAfterHeader } from '../../http/retry-after.js';
 
-const no = () => false;
+export const AGENT_ERRORS = [];
+export const rejectCutBody = <T>(raw: T): T => raw;
 
-export const AGENT_ERRORS: typeof node.AGENT_ERRORS = [];
-export const awaitsSocket: typeof node.awaitsSocket = no;
-export const closeStaleSockets: typeof node.closeStaleSockets = ignore;
-export const copyNodeForm: typeof node.copyNodeForm = (form) => form;
-export const isCutBody: typeof node.isCutBody = no;
-export const isNodeForm = no as unknown as typeof node.isNodeForm;
-export const isSentForm: typeof node.isSentForm = no;
-export const neverLeft: typeof node.neverLeft = no;
-export const rejectCutBody: typeof node.rejectCutBody = (raw) => raw;
-export const releaseFailure: typeof node.releaseFailure = () => undefined;
-export const streamsOfForm: typeof node.streamsOfForm = (form) => [form];
-export const watchBodyStream: typeof node.watchBodyStream = ignore;
+/** There is no such thing here, or nothing to do. */
+const nothing = () => undefined;
+
+export {
+  nothing as awaitsSocket,
+  nothing as checkUnread,
+  nothing as closeStaleSockets,
+  nothing as copyNodeForm,
+  nothing as finalUrlOf,
+  nothing as headOf,
+  nothing as isCutBody,
+  nothing as isNodeForm,
+  nothing as isSentForm,
+  nothing as isUploading,
+  nothing as neverLeft,
+  nothing as releaseFailure,
+  nothing as streamsOfForm,
+  nothing as watchBodyStream,
+};

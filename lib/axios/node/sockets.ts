@@ -18,6 +18,21 @@ export function nodeRequestOf(error: unknown): Fields {
   return Object(field(request, '_currentRequest') ?? request) as Fields;
 }
 
+/** The status and headers of the response to a request, if they have arrived. */
+export function headOf(request: unknown): { status?: unknown; headers?: unknown } | undefined {
+  const incoming = field(request, 'res');
+  return { status: field(incoming, 'statusCode'), headers: field(incoming, 'headers') };
+}
+
+/** The URL at which a request ended, if follow-redirects has counted a redirect. */
+export function finalUrlOf({ _redirectable, res }: Fields): string | undefined {
+  return field(_redirectable, '_redirectCount') ? String(field(res, 'responseUrl')) : undefined;
+}
+
+/** A server may answer before it has read the body, and the rest of that would hold the socket. */
+export const isUploading = (request: unknown): boolean =>
+  field(request, 'writableFinished') === false;
+
 /** Whether Node still holds the request's bytes, because its agent has given it no socket. */
 export function awaitsSocket(error: unknown): boolean {
   const { socket, outputSize } = nodeRequestOf(error);

@@ -16,13 +16,19 @@ export function releaseFailure(attempt: Attempt, outcome: Outcome): (() => void)
   if (outcome.value !== error || !error?.response || !field(error.request, 'res')) return undefined;
 
   const { details } = outcome;
-  const { message, code, config } = error;
-  const response = { ...error.response, request: undefined };
-  const weak = new WeakRef(error);
+  const { message, code } = error;
+  // axios's config has no prototype, which makes V8 store it at several times the size.
+  const config = { ...attempt.config };
+  const response = { ...error.response, config, request: undefined };
+  const [weakError, weakConfig] = [new WeakRef(error), new WeakRef(attempt.config)];
   outcome.value = details.error = details.response = undefined;
   attempt.error = attempt.response = attempt.rawHeaders = undefined;
+  details.config = attempt.config = config;
   return () => {
-    const back = weak.deref() ?? new axios.AxiosError(message, code, config, undefined, response);
+    details.config = attempt.config = response.config = weakConfig.deref() ?? config;
+    const back =
+      weakError.deref() ??
+      new axios.AxiosError(message, code, response.config, undefined, response);
     outcome.value = details.error = back;
     details.response = back.response;
   };

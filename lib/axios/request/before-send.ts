@@ -1,7 +1,5 @@
-import { PREFIX } from '../../core/check.js';
-import { field } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
-import { watchBodyStream } from '../node/index.js';
+import { checkUnread, watchBodyStream } from '../node/index.js';
 import { normalize } from '../transforms.js';
 import { streamsOfBody } from './body-streams.js';
 import { adoptConfig } from './copy-config.js';
@@ -25,11 +23,7 @@ export async function runBeforeSend(attempt: Attempt, Headers?: HeadersClass): P
     if (attempt.config.data !== body) {
       attempt.bodyStreams.push(...streamsOfBody(attempt.config));
       watchBodyStream(attempt);
-    } else if (field(body, 'readableEnded')) {
-      throw new TypeError(
-        `${PREFIX} beforeSend has read the stream in config.data, and must replace it`,
-      );
-    }
+    } else checkUnread(body);
   }
   controller.throwIfAborted();
 }

@@ -1,5 +1,6 @@
 import { field, isFunction, isObject, type Fields } from '../../core/values.js';
 import { isNodeForm } from '../node/index.js';
+import type { RequestPolicy } from '../policy.js';
 import { isStream } from '../streams.js';
 import { hasOnlyAxiosTransform } from '../transforms.js';
 import type { Instance, RequestConfig } from '../types.js';
@@ -16,14 +17,6 @@ import {
 } from './headers.js';
 import { OriginalBody } from './original-body.js';
 
-/** Who will get hold of a request before it is sent. */
-export interface Editors {
-  hasInterceptors: boolean;
-  /** `beforeRetry` or `body`, which edit the original itself. */
-  hasRetryHooks: boolean;
-  hasBeforeSend: boolean;
-}
-
 /** The request as it was before anything could change it. Every retry is made from it. */
 export class OriginalRequest {
   readonly body: OriginalBody;
@@ -39,10 +32,13 @@ export class OriginalRequest {
     private readonly instance: Instance,
     config: RequestConfig,
     private defaultHeaders: Fields,
-    { hasInterceptors, hasRetryHooks, hasBeforeSend }: Editors,
+    { beforeRetry, body, beforeSend }: RequestPolicy,
+    { hasInterceptors }: { hasInterceptors: boolean },
   ) {
-    const needsOwnBody = hasRetryHooks || (isObject(config.data) && !hasOnlyAxiosTransform(config));
-    this.mayBeEdited = needsOwnBody || hasInterceptors || hasBeforeSend;
+    // Those two hooks edit the original itself.
+    const needsOwnBody =
+      !!(beforeRetry ?? body) || (isObject(config.data) && !hasOnlyAxiosTransform(config));
+    this.mayBeEdited = needsOwnBody || hasInterceptors || !!beforeSend;
     this.config = copyConfig(config, { deeply: this.mayBeEdited, prototype: CONFIG_PROTOTYPE });
     this.prototype = prototypeOf(config);
     this.body = new OriginalBody(this.config);

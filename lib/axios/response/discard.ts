@@ -1,6 +1,6 @@
 import { field, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
-import { closeStaleSockets } from '../node/index.js';
+import { closeStaleSockets, isUploading } from '../node/index.js';
 import { closeStream, responseStream } from '../streams.js';
 
 /**
@@ -12,9 +12,7 @@ export function discard(attempt: Attempt): boolean {
   attempt.isDiscarded = true;
   const request = field(response ?? error, 'request');
   const incoming = responseStream(response);
-  // A server may answer before it has read the body, and the rest of it would hold the socket.
-  const isUploading = bodyStreams.length > 0 || field(request, 'writableFinished') === false;
-  if (incoming ?? isUploading) {
+  if (incoming ?? (bodyStreams.length > 0 || isUploading(request))) {
     // Closing a stream does not always reach its socket: a decoder or a limit may stand between.
     [incoming, ...bodyStreams, request].filter(isObject).forEach(closeStream);
   }

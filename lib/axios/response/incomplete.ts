@@ -1,6 +1,7 @@
 // Responses whose headers arrived, but whose body did not or could not be read.
 import type { AxiosResponse } from 'axios';
 import { field } from '../../core/values.js';
+import { headOf } from '../node/index.js';
 import type { RequestConfig } from '../types.js';
 import { fetchResponseTo } from './fetch-response.js';
 
@@ -8,12 +9,12 @@ import { fetchResponseTo } from './fetch-response.js';
 export function responseBefore(error: unknown, config: RequestConfig): AxiosResponse | undefined {
   const request = field(error, 'request');
   const fetched = fetchResponseTo(request);
-  const incoming = field(request, 'res');
-  const status = fetched?.status ?? field(incoming, 'statusCode');
-  if (!status) return undefined;
   // A stub of fetch may answer with plain headers, or with none.
-  const headers = fetched
-    ? Object.fromEntries(Array.from((fetched as Partial<Response>).headers ?? []))
-    : field(incoming, 'headers');
-  return { status, headers, config, request } as AxiosResponse;
+  const head = fetched
+    ? {
+        status: fetched.status,
+        headers: Object.fromEntries(Array.from((fetched as Partial<Response>).headers ?? [])),
+      }
+    : headOf(request);
+  return head?.status ? ({ ...head, config, request } as AxiosResponse) : undefined;
 }

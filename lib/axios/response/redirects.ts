@@ -1,5 +1,6 @@
 import axios, { type AxiosResponse } from 'axios';
-import { field, type Fields } from '../../core/values.js';
+import type { Fields } from '../../core/values.js';
+import { finalUrlOf } from '../node/index.js';
 import type { RequestConfig } from '../types.js';
 import { fetchResponseTo } from './fetch-response.js';
 
@@ -15,10 +16,6 @@ export function redirectedTo(response: AxiosResponse, config: RequestConfig): st
     const isSame = [asked, new URL(asked, base).href.split('#')[0]].includes(responseURL);
     return isSame ? undefined : responseURL;
   }
-  // follow-redirects counts the redirects.
-  if (field(request._redirectable, '_redirectCount')) {
-    return String(field(request.res, 'responseUrl'));
-  }
   const fetched = fetchResponseTo(request);
-  return fetched?.redirected ? fetched.url : undefined;
+  return fetched?.redirected ? fetched.url : finalUrlOf(request);
 }
