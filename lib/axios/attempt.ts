@@ -9,20 +9,20 @@ export class Attempt {
   /** The streams in the request's body, which are closed if the attempt is given up. */
   bodyStreams: object[] = [];
   /** The steps of `transformRequest` from one that returned a promise, which axios is to run. */
-  transformsLeft: Transform[] | undefined = undefined;
+  transformsLeft?: Transform[];
   wasSent = false;
   /** The method as it was sent. A response interceptor may edit the one in `config`. */
   method: string | undefined = undefined;
   /** The response, if there was one, even if `transformResponse` threw on it. */
-  response: AxiosResponse | undefined = undefined;
+  response?: AxiosResponse;
   /** The response's headers before `transformResponse` could rename them. */
-  rawHeaders: object | undefined = undefined;
+  rawHeaders?: object;
   /** What the attempt threw first. `transformResponse` may then throw on that error's response. */
-  error: unknown = undefined;
+  error?: unknown;
   /** Set once the attempt is given up. It then reports no more progress. */
   isDiscarded = false;
   /** Aborts the signal of our own that the adapter gets under a time limit. */
-  abortRequest: (() => void) | undefined = undefined;
+  abortRequest?: () => void;
 
   constructor(
     readonly call: Call<RequestPolicy>,

@@ -37,8 +37,7 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
   const uninstall = replaceInstall(responses, () => {
     hook.install = undefined;
     // After `clear()`, older axios gives our id to someone else.
-    const registered = listInterceptors(responses as object);
-    if (registered.some(({ rejected }) => rejected === marker.rejected)) responses.eject(id);
+    if (marker.placeIn(listInterceptors(responses as object)) >= 0) responses.eject(id);
     hook.leave();
   });
 

@@ -1,13 +1,7 @@
 import type { Abort } from '../core/call-controller.js';
 import type { Call } from '../core/call.js';
 import { finishCall } from '../core/loop.js';
-import {
-  localFailure,
-  type AttemptDetails,
-  type Operation,
-  type Outcome,
-  type Repair,
-} from '../core/operation.js';
+import { localFailure, type Operation, type Outcome } from '../core/operation.js';
 import { fulfilledWith, unwrap, type Settled } from '../core/settled.js';
 import type { BaseContext, GiveUpReason, WithReason } from '../core/types.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
@@ -19,7 +13,6 @@ import type { Interceptor } from './interceptors/run.js';
 import { runWithoutSending } from './interceptors/unsent.js';
 import { releaseFailure } from './node/index.js';
 import type { RequestPolicy } from './policy.js';
-import { REPAIR, canRepair } from './repair.js';
 import { streamsOfBody } from './request/body-streams.js';
 import type { OriginalRequest } from './request/original.js';
 import { discard } from './response/discard.js';
@@ -28,10 +21,11 @@ import { fallbackResponse } from './response/fallback.js';
 import { runAttempt } from './run-attempt.js';
 import { isSafeToRepeat } from './safe-to-repeat.js';
 import type { SharedState } from './shared-state.js';
-import type { RequestConfig, RetryContext } from './types.js';
+import type { RequestConfig } from './types.js';
 
 /** One call through an axios instance, as the retry loop sees it. */
 export class RequestOperation implements Operation {
+  readonly defaults: object;
   private readonly call: Call<RequestPolicy>;
   private latest: Attempt;
 
@@ -41,6 +35,7 @@ export class RequestOperation implements Operation {
     private readonly interceptors: CallInterceptors,
   ) {
     if (shared.isOnce) interceptors.later.unshift(...interceptors.earlier.splice(0));
+    this.defaults = shared.setup.instance.defaults;
     this.call = shared.call;
     this.latest = new Attempt(shared.call, config);
   }
@@ -76,17 +71,6 @@ export class RequestOperation implements Operation {
     // Nobody else can close a stream that the `body` factory opened.
     if (!attempt.wasSent) discard(attempt);
     return outcome;
-  }
-
-  async repair(details: AttemptDetails): Promise<Repair> {
-    const { call } = this;
-    for (const plugin of call.policy.plugins) {
-      if (!canRepair(plugin)) continue;
-      const context = call.context<RetryContext>(details);
-      const repair = await plugin[REPAIR](context, call, this.shared.setup.instance);
-      if (repair) return repair;
-    }
-    return undefined;
   }
 
   reasonNotToRepeat(isRepaired: boolean): GiveUpReason | undefined {

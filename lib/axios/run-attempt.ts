@@ -9,9 +9,10 @@ import { runEarlierInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
 import { rejectCutBody, watchBodyStream } from './node/index.js';
 import { runBeforeSend } from './request/before-send.js';
-import { streamsOfBody } from './request/body-streams.js';
+import { streamsOfBody, useUpStreams } from './request/body-streams.js';
 import { adoptConfig } from './request/copy-config.js';
 import { encode, type EncodedBody } from './request/encode.js';
+import { addKey } from './request/idempotency.js';
 import { send } from './request/send.js';
 import { hasOwnSignalTimedOut, isRequestCanceled } from './request/signals.js';
 import { classify, endOf } from './response/classify.js';
@@ -59,7 +60,8 @@ export async function runAttempt(
 
     // 4. Run `beforeSend`.
     if (call.policy.beforeSend) await runBeforeSend(attempt, shared.Headers);
-    shared.idempotencyKey.rememberAsSent(attempt.config);
+    // A transform or `beforeSend` may have replaced the key.
+    shared.sentKey = addKey(attempt.config, call.policy, shared.sentKey);
 
     // 5. Send, and decode the response.
     raw = await send(attempt, access).then(fulfilledWith, rejectedWith);
@@ -87,13 +89,17 @@ export async function runAttempt(
 }
 
 /** Adds the idempotency key, runs `transformRequest`, and takes charge of the body's streams. */
-function prepareBody(shared: SharedState, attempt: Attempt, known?: EncodedBody): void {
+function prepareBody(
+  { call, sentKey, Headers }: SharedState,
+  attempt: Attempt,
+  known?: EncodedBody,
+): void {
   const { config } = attempt;
   attempt.bodyStreams = streamsOfBody(config);
   // The key is there for a transform to sign, and is put back if a transform replaces it.
-  shared.idempotencyKey.addTo(config);
-  attempt.transformsLeft = encode(config, shared.Headers, known);
-  shared.idempotencyKey.addTo(config);
-  shared.usedStreams.addOrAbort(attempt);
+  addKey(config, call.policy, sentKey);
+  attempt.transformsLeft = encode(config, Headers, known);
+  addKey(config, call.policy, sentKey);
+  useUpStreams(attempt);
   watchBodyStream(attempt);
 }

@@ -6,9 +6,7 @@ import type { AxiosAccess } from './hook/types.js';
 import type { Interceptor } from './interceptors/run.js';
 import { includesCache, isResentByAnotherRetrier } from './other-libraries.js';
 import { policyForRequest, replaceRequestLayer, type RequestPolicy } from './policy.js';
-import { UsedStreams } from './request/body-streams.js';
 import { headersClassOf, readDefaultHeaders, type HeadersClass } from './request/headers.js';
-import { IdempotencyKey } from './request/idempotency.js';
 import { OriginalRequest } from './request/original.js';
 import { Signals } from './request/signals.js';
 import type { Instance, RequestConfig } from './types.js';
@@ -27,13 +25,12 @@ export class SharedState {
   readonly call: Call<RequestPolicy>;
   readonly isOnce: boolean;
   readonly signals: Signals;
-  readonly idempotencyKey: IdempotencyKey;
-  /** The body streams that earlier attempts have used up. */
-  readonly usedStreams = new UsedStreams();
+  /** Whichever idempotency key is sent first is sent with every retry. */
+  sentKey: unknown = undefined;
   /** `AxiosHeaders`, from the instance's own copy of axios. */
   readonly Headers: HeadersClass | undefined;
   /** Taken before the request interceptors if they rerun, and otherwise after them. */
-  original: OriginalRequest | undefined = undefined;
+  original?: OriginalRequest;
   private readonly isResend: boolean;
   private readonly requestLayer: unknown;
   private readonly defaultHeaders: Fields;
@@ -48,13 +45,12 @@ export class SharedState {
     const { instance, stats, stopSignal } = setup;
     this.isResend = isResentByAnotherRetrier(config);
     this.requestLayer = config.retry;
-    const policy = this.policyFor(config);
+    const policy = policyFor(setup, config, this.isResend);
     this.isOnce = (policy.interceptors ?? (includesCache(instance, later) && 'once')) === 'once';
     this.Headers = headersClassOf(config);
     this.defaultHeaders = readDefaultHeaders(instance, config.method);
     this.call = new Call(policy, stats, { config }, stopSignal);
     this.signals = new Signals(this.call.controller, config);
-    this.idempotencyKey = new IdempotencyKey(this.call);
   }
 
   /** Keeps a copy of the request, for every retry to be made from. */
@@ -76,16 +72,16 @@ export class SharedState {
     const isFirst = call.state.attempt === 1;
     this.signals.addFrom(config, { isForWholeCall: this.isOnce && isFirst });
     if (isFirst && (config.retry ?? requestLayer) !== requestLayer) {
-      call.policy = replaceRequestLayer(call.policy, this.policyFor(config));
+      call.policy = replaceRequestLayer(call.policy, policyFor(this.setup, config, this.isResend));
     }
     const original = this.original ?? this.keepOriginal(config, { hasInterceptors: false });
     original.body.afterInterceptors(config);
     return original;
   }
+}
 
-  private policyFor({ retry }: RequestConfig): RequestPolicy {
-    const { instance, policy: installed } = this.setup;
-    const policy = policyForRequest(installed, instance.defaults.retry, retry);
-    return this.isResend ? { ...policy, retries: 0 } : policy;
-  }
+/** A resend by another retrier gets one attempt, so that the two do not multiply. */
+function policyFor({ instance, policy }: Setup, { retry }: RequestConfig, isResend: boolean) {
+  const merged = policyForRequest(policy, instance.defaults.retry, retry);
+  return isResend ? { ...merged, retries: 0 } : merged;
 }

@@ -1,6 +1,6 @@
 // We run axios's transforms ourselves, as it would.
 import type { AxiosResponse } from 'axios';
-import { field, hasMethod, isObject, isThenable } from '../core/values.js';
+import { field, hasMethod, isThenable } from '../core/values.js';
 import type { RequestConfig } from './types.js';
 
 export type Transform = (
@@ -37,22 +37,14 @@ export function transformRequest(config: RequestConfig): Transform[] | undefined
 /** Runs `transformResponse`. The headers come normalized. */
 export function transformResponse(config: RequestConfig, response: AxiosResponse): unknown {
   const { headers } = response;
+  // Only axios 0.27 does not tell a transform the status. It has no `env.Blob` either.
+  const tellsStatus = hasMethod(headers, 'normalize') || field(config.env, 'Blob') !== undefined;
   let data: unknown = response.data;
   for (const transform of listOf(config.transformResponse)) {
-    if (isAxiosTransform(transform)) {
-      data = transform.call(config, data, headers);
-      continue;
-    }
-    data = transform.call(config, data, headers, isAxios027(config) ? undefined : response.status);
-    normalize(headers);
+    data = transform.call(config, data, headers, tellsStatus ? response.status : undefined);
+    if (!isAxiosTransform(transform)) normalize(headers);
   }
   return data;
-}
-
-/** axios 0.27 does not tell a transform the status. It is also the last without `env.Blob`. */
-function isAxios027(config: RequestConfig): boolean {
-  const env = field(config, 'env');
-  return isObject(env) && 'FormData' in env && !('Blob' in env);
 }
 
 export function normalize(headers: unknown): void {

@@ -33,9 +33,9 @@ export class CallController {
   /** The signals and cancel tokens that cancel the call. */
   sources: readonly CancelSource[] = [];
   /** Fires at `handle.stop()`. It is set only while a retry is yet to be sent. */
-  stopSignal: CancelSource | undefined = undefined;
-  aborted: Abort | undefined = undefined;
-  private abortController: AbortController | undefined = undefined;
+  stopSignal?: CancelSource;
+  aborted?: Abort;
+  private abortController?: AbortController;
   private readonly started: number;
 
   constructor(
@@ -101,7 +101,7 @@ export class CallController {
 
   /** Waits for a step that has begun. `timeLimit` defaults to what the deadline leaves. */
   hold<T>(pending: PromiseLike<T>, timeLimit = this.remaining): Promise<T> {
-    const sources = this.stopSignal ? [...this.sources, this.stopSignal] : this.sources;
+    const sources = this.sources.concat(this.stopSignal ?? []);
     return race(pending, timeLimit, () => rethrow(this.interrupt()), sources);
   }
 

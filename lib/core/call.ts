@@ -39,7 +39,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   /** The attempts that followed a plugin's repair, and so use up none of the `retries`. */
   repairs = 0;
   /** When the attempt in flight was sent, in ms since the call began. */
-  private sentAt: number | undefined = undefined;
+  private sentAt?: number;
 
   constructor(
     public policy: P,

@@ -1,5 +1,6 @@
 import type { Call } from './call.js';
 import { DURATION, invalid, isDuration } from './check.js';
+import { REPAIR, canRepair } from './repair.js';
 import type { GiveUpReason } from './types.js';
 import type { AttemptDetails, Outcome, Operation } from './operation.js';
 
@@ -29,8 +30,10 @@ export async function decide(
   if (controller.aborted) return { reason: controller.aborted.reason };
   if (controller.canceledBy) throw controller.interrupt();
 
-  const repair = await operation.repair?.(details);
-  if (repair) {
+  for (const plugin of policy.plugins) {
+    const repair =
+      canRepair(plugin) && (await plugin[REPAIR](call.context(details), call, operation));
+    if (!repair) continue;
     const reason = repair === true ? objectionTo(call, operation, true) : repair;
     return { reason, isForRepair: true };
   }

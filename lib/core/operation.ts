@@ -24,18 +24,12 @@ export interface Outcome extends Settled {
   hasResult?: boolean;
 }
 
-/**
- * What came of a failure that a plugin may repair, as by renewing a token: `true` if it is repaired,
- * a reason to give up if it cannot be, and `undefined` if it is not that kind of failure.
- */
-export type Repair = true | GiveUpReason | undefined;
-
 /** What the retry loop repeats: a request, or a function. */
 export interface Operation {
   /** Makes one attempt. A failure is an outcome, not a rejection. */
   attempt(): Promise<Outcome>;
-  /** Lets a plugin repair the cause of a failure, before anything else is asked about it. */
-  repair?(details: AttemptDetails): Promise<Repair>;
+  /** The `defaults` of the axios instance, for a plugin that repairs. A function has none. */
+  readonly defaults?: object;
   /** Hears whether `retryIf` and the lists found the latest failure worth a retry. */
   afterRetryIf?(isRetryable: boolean): void;
   /** Why the latest attempt must not be repeated, such as that it was a POST. */

@@ -13,7 +13,7 @@ export function race<T>(
 ): Promise<T> {
   if (ms === Infinity && sources.length === 0) return Promise.resolve(work);
   return new Promise((resolve, reject) => {
-    const stops: (() => void)[] = [];
+    let stops: (() => void)[] = [];
     const stopWatching = () => {
       for (const stop of stops) stop();
     };
@@ -36,7 +36,7 @@ export function race<T>(
       },
     );
     if (sources.some(isCanceled)) return interrupt();
-    for (const source of sources) stops.push(onCancel(source, interrupt));
+    stops = sources.map((source) => onCancel(source, interrupt));
     if (ms < Infinity) stops.push(startTimer(ms, interrupt));
   });
 }

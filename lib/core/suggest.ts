@@ -1,22 +1,20 @@
 // Finds the option that was meant, for the error about one that does not exist.
 
-/** Our options, and what axios-retry, retry-axios and their like call them. */
-const OTHER_NAMES = Object.entries({
-  retries: 'retry maxRetries maxAttempts attempts',
-  wait: 'retryDelay maxRetryDelay delay backoff backoffType jitter',
-  retryIf: 'retryCondition shouldRetry',
-  retryIfResult: 'validateResponse',
-  allowedMethods: 'httpMethodsToRetry methods',
-  statusForcelist: 'statusCodesToRetry statusCodes',
-  errorKinds: 'noResponseRetries',
-  respectRetryAfter: 'checkRetryAfter',
-  attemptTimeout: 'shouldResetTimeout timeout',
-  beforeRetry: 'onRetryAttempt',
-  onRetry: 'onError',
-  onGiveUp: 'onMaxRetryTimesExceeded',
-});
-
-const MOST_TYPOS = 2;
+/** Our options, and words from what axios-retry, retry-axios and their like call them. */
+const OTHER_NAMES = {
+  onGiveUp: /Exceeded/,
+  beforeRetry: /RetryAttempt/,
+  onRetry: /onError/,
+  wait: /delay|backoff|jitter/i,
+  retryIf: /Condition|shouldRetry/,
+  retryIfResult: /validateResponse/,
+  allowedMethods: /methods/i,
+  statusForcelist: /statusCodes/,
+  errorKinds: /noResponse/,
+  respectRetryAfter: /checkRetryAfter/,
+  attemptTimeout: /timeout/i,
+  retries: /^retry$|retries|attempts/i,
+};
 
 /** Makes `maxRetryAfter`, `max_retry_after` and `MAX-RETRY-AFTER` the same. */
 export const fold = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
@@ -35,14 +33,12 @@ function isWithin(edits: number, a: string, b: string): boolean {
 
 /** The one of `known` that `name` probably stands for. */
 export function suggest(name: string, known: readonly string[]): string | undefined {
-  const typed = fold(name);
-  const [ours = ''] =
-    OTHER_NAMES.find(([, names]) => names.split(' ').map(fold).includes(typed)) ?? [];
-  if (known.includes(ours)) return ours;
   // Two typos would turn one short word into most others.
-  for (let typos = 0; typos <= Math.min(MOST_TYPOS, (typed.length - 1) / 2); typos++) {
-    const close = known.find((option) => isWithin(typos, typed, fold(option)));
-    if (close) return close;
-  }
-  return undefined;
+  const typos = name.length > 5 ? 2 : 1;
+  return (
+    known.find((option) => isWithin(typos, fold(name), fold(option))) ??
+    Object.entries(OTHER_NAMES).find(
+      ([ours, other]) => known.includes(ours) && other.test(name),
+    )?.[0]
+  );
 }

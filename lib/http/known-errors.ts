@@ -1,59 +1,60 @@
 // What runtimes throw when a connection fails. Each pattern is tried on one line
 // for each error: its code, its system call after a slash, and its message, as far as it has them.
-// So a pattern that starts with a message matches only an error without a code.
-import type { FailureKind } from '../core/types.js';
+// So a pattern that starts with a message matches only an error without a code. The first list
+// with a match gives the kind, and an error that matches none is not retried.
 
-export type ErrorRow = [FailureKind, RegExp];
-
-/** The first row that matches gives the kind. An error that matches none is not retried. */
-export const KNOWN_ERRORS: ErrorRow[] = [
+export const CONNECT_ERRORS = [
   // Node's sockets, and Bun's and Deno's copies of them.
-  ['connect', /^E(CONNREFUSED|ADDRNOTAVAIL|(HOST|NET)(UNREACH|DOWN))\b/],
+  /^E(CONNREFUSED|ADDRNOTAVAIL|(HOST|NET)(UNREACH|DOWN))\b/,
   // Node: a Unix socket whose server is restarting or has a full backlog, or no free local port.
-  ['connect', /^E(NOENT|AGAIN|ADDRINUSE|NOBUFS) \/(connect|bind)\b/],
+  /^E(NOENT|AGAIN|ADDRINUSE|NOBUFS) \/(connect|bind)\b/,
   // Node's `dns.lookup` and `dns.Resolver`, and caches built on them.
-  ['connect', /^E(NOTFOUND|AI_AGAIN|SERVFAIL|TIMEOUT|REFUSED|(BUSY|NODATA) \/(getaddrinfo|query))/],
+  /^E(NOTFOUND|AI_AGAIN|SERVFAIL|TIMEOUT|REFUSED|(BUSY|NODATA) \/(getaddrinfo|query))/,
   // undici's proxy agents. The SOCKS replies say that the server could not be reached.
-  ['connect', /^UND_ERR_(PRX_CONN|SOCKS5_REPLY_[13-6]|ABORTED Proxy response \(5)/],
+  /^UND_ERR_(PRX_CONN|SOCKS5_REPLY_[13-6]|ABORTED Proxy response \(5)/,
   // Bun's fetch, in versions that do not use Node's codes.
-  ['connect', /^(ConnectionRefused|FailedToOpenSocket)/],
+  /^(ConnectionRefused|FailedToOpenSocket)/,
   // Deno's fetch. It starts a certificate error with the same words.
-  ['connect', /^error sending request.*: (tcp connect|dns) error/],
+  /^error sending request.*: (tcp connect|dns) error/,
   // Cloudflare Workers.
-  ['connect', /^DNS lookup failed/],
+  /^DNS lookup failed/,
+];
 
+export const NETWORK_ERRORS = [
   // Node's sockets and undici, which is Node's fetch.
-  ['network', /^(E(CONNRESET|NETRESET|PIPE)\b|UND_ERR_(SOCKET|RES_CONTENT_LENGTH))/],
+  /^(E(CONNRESET|NETRESET|PIPE)\b|UND_ERR_(SOCKET|RES_CONTENT_LENGTH))/,
   // HTTP/2 in Node and undici.
-  ['network', /^(ERR_HTTP2_(STREAM_ERROR|SESSION_ERROR|GOAWAY)|UND_ERR_INFO HTTP\/2)/],
+  /^(ERR_HTTP2_(STREAM_ERROR|SESSION_ERROR|GOAWAY)|UND_ERR_INFO HTTP\/2)/,
   // A damaged TLS record, noticed by either end. Node codes it EPROTO during a write.
-  ['network', /^(ERR_SSL|EPROTO).*(bad.record.mac|cipher.operation.failed)/i],
+  /^(ERR_SSL|EPROTO).*(bad.record.mac|cipher.operation.failed)/i,
   // A malformed response in Node, where undici may give no code. A head that is too large is final.
-  ['network', /^(HPE_(?!HEADER_OVERFLOW)|Response does not match the HTTP)/],
+  /^(HPE_(?!HEADER_OVERFLOW)|Response does not match the HTTP)/,
   // A compressed body that ends early, in Node, Deno and Cloudflare Workers.
-  ['network', /^(Z_BUF_ERROR|unexpected end of file$|\w+ compressed stream ended)/],
+  /^(Z_BUF_ERROR|unexpected end of file$|\w+ compressed stream ended)/,
   // Bun's fetch.
-  ['network', /^(ConnectionClosed|Malformed_HTTP_Response|InvalidHTTPResponse)/],
+  /^(ConnectionClosed|Malformed_HTTP_Response|InvalidHTTPResponse)/,
   // Deno's fetch: a broken connection, with and without TLS, and a broken HTTP/2 stream.
-  ['network', /^(error reading a body|Connection reset|peer closed connection)/],
-  ['network', /^stream (error received|closed because)/],
+  /^(error reading a body|Connection reset|peer closed connection)/,
+  /^stream (error received|closed because)/,
   // Deno's fetch, unless it names a TLS failure, a head that is too large or a refused login.
-  ['network', /^error sending request(?!.*: (invalid peer|received |message head|proxy auth))/],
+  /^error sending request(?!.*: (invalid peer|received |message head|proxy auth))/,
   // Cloudflare Workers: any lost connection, a dropped TLS handshake and a malformed head.
-  ['network', /^Network connection (lost|failed.*(handshake eof|reset by peer))/],
-  ['network', /^Server returned invalid HTTP(?!.*too large)/],
+  /^Network connection (lost|failed.*(handshake eof|reset by peer))/,
+  /^Server returned invalid HTTP(?!.*too large)/,
   // A damaged TLS record in Deno, whose `node:https` gives it the code of a failed handshake.
-  ['network', /^(\w+ )?(cannot decrypt peer|received fatal alert: BadRecordMac)/],
+  /^(\w+ )?(cannot decrypt peer|received fatal alert: BadRecordMac)/,
   // axios's XHR adapter, and fetch in Chrome and Firefox. msw uses Chrome's words.
-  ['network', /^(ERR_NETWORK\b|network ?error(?! is not)|failed to fetch|error in \w+ stream)/i],
+  /^(ERR_NETWORK\b|network ?error(?! is not)|failed to fetch|error in \w+ stream)/i,
   // React Native, WebKit, and Node's fetch when something has dropped the cause.
-  ['network', /^(Network request failed| ?A network error occurred|fetch failed$|terminated$)/i],
+  /^(Network request failed| ?A network error occurred|fetch failed$|terminated$)/i,
   // Safari. Up to version 16 it passes on the system's words.
-  ['network', /^(Load failed|The (network connection was lost|Internet connection appears))/i],
-  ['network', /^(Could not connect to the server|A server with the specified hostname)/],
+  /^(Load failed|The (network connection was lost|Internet connection appears))/i,
+  /^(Could not connect to the server|A server with the specified hostname)/,
+];
 
+export const TIMEOUT_ERRORS = [
   // Safari up to version 16.
-  ['timeout', /^The request timed out/],
+  /^The request timed out/,
   // axios, Node and undici.
-  ['timeout', /^(ECONNABORTED|E(SOCKET)?TIMEDOUT|(UND_ERR|ERR_SOCKET)_\w+_TIMEOUT)\b/],
+  /^(ECONNABORTED|E(SOCKET)?TIMEDOUT|(UND_ERR|ERR_SOCKET)_\w+_TIMEOUT)\b/,
 ];

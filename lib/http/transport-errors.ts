@@ -1,7 +1,7 @@
 // Looks an error and its causes up in the tables of known errors.
 import type { FailureKind } from '../core/types.js';
 import { field, isObject } from '../core/values.js';
-import { KNOWN_ERRORS, type ErrorRow } from './known-errors.js';
+import { CONNECT_ERRORS, NETWORK_ERRORS, TIMEOUT_ERRORS } from './known-errors.js';
 
 const MOST_CAUSES = 8;
 
@@ -20,22 +20,23 @@ export function causesOf(error: unknown): unknown[] {
 
 /** The line that the tables match, such as `EAGAIN /connect connect EAGAIN /run/app.sock`. */
 export function lineOf(error: unknown): string {
-  const [code, syscall, message, options] = ['code', 'syscall', 'message', 'options'].map((name) =>
-    field(error, name),
-  );
-  // The errors of the `socks` package have no code, but they carry the proxy's options.
-  const label = code ?? (field(options, 'proxy') && 'SOCKS');
+  const syscall = field(error, 'syscall');
   // The slash keeps a `timeoutErrorMessage` such as "connect timed out" from passing for a system call.
-  const parts = [label, typeof syscall === 'string' && `/${syscall}`, message];
+  const parts = [
+    field(error, 'code'),
+    typeof syscall === 'string' && `/${syscall}`,
+    field(error, 'message'),
+  ];
   return parts.filter((part) => part && typeof part === 'string').join(' ');
 }
 
-/** The kind of a known failure below HTTP, or else `undefined`. `moreRows` are tried first. */
-export function transportKind(error: unknown, moreRows: ErrorRow[] = []): FailureKind | undefined {
-  for (const cause of causesOf(error).filter(isSpecific)) {
-    const line = lineOf(cause);
-    const row = [...moreRows, ...KNOWN_ERRORS].find(([, pattern]) => pattern.test(line));
-    if (row) return row[0];
+/** The kind of a known failure below HTTP, and `undefined` for any other error. */
+export function transportKind(error: unknown): FailureKind | undefined {
+  for (const line of causesOf(error).filter(isSpecific).map(lineOf)) {
+    const matches = (pattern: RegExp) => pattern.test(line);
+    if (CONNECT_ERRORS.some(matches)) return 'connect';
+    if (NETWORK_ERRORS.some(matches)) return 'network';
+    if (TIMEOUT_ERRORS.some(matches)) return 'timeout';
   }
   return undefined;
 }

@@ -6,7 +6,9 @@ import type { RequestConfig } from '../types.js';
 import type { Chain, Dispatch, Hook } from './types.js';
 
 /** Ends a dispatch that the call does not need. The caller gets the call's result in its place. */
-const UNUSED = /* @__PURE__ */ new Error(`${PREFIX} axios did not run our response interceptor`);
+const UNUSED = /* @__PURE__ */ new Error(
+  `${PREFIX} this version of axios goes around installRetry`,
+);
 
 /**
  * Starts a call on the caller's own request. axios is about to dispatch one config for it anyway, so
@@ -75,7 +77,7 @@ export function runOnThisRequest(
  */
 function mayThrowAtOnce(config: RequestConfig, hook: Hook): boolean {
   const { adapter, signal, cancelToken, transformRequest } = config;
-  if (cancelToken ?? (signal?.aborted || transformRequest?.length)) return true;
+  if (cancelToken || signal?.aborted || transformRequest?.length) return true;
   return !isFunction(adapter) && !(hook.hasDefaultAdapter && isDefaultAdapter(adapter));
 }
 

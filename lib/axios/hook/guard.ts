@@ -21,7 +21,13 @@ export function createMarker() {
     warnOnce('this version of axios goes around installRetry');
     return response;
   };
-  return { fulfilled, rejected: (error: unknown) => rethrow(fulfilled(error)), warn: warnOnce };
+  return {
+    fulfilled,
+    rejected: (error: unknown) => rethrow(fulfilled(error)),
+    warn: warnOnce,
+    placeIn: (interceptors: Interceptor[]) =>
+      interceptors.findIndex((one) => one.fulfilled === fulfilled),
+  };
 }
 
 /** What tells one request's config from another's, even in a copy: axios makes each a new list. */

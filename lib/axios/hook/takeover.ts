@@ -15,7 +15,7 @@ export function takeOver(
   interceptors: () => Interceptors,
 ): Takeover | undefined {
   const { request: registered, response } = interceptors();
-  const place = response.findIndex(({ rejected }) => rejected === marker.rejected);
+  const place = marker.placeIn(response);
   if (place < 0) {
     marker.warn('the response interceptors were cleared. Call installRetry again.');
     return undefined;

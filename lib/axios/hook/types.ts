@@ -47,7 +47,7 @@ export interface CallInterceptors {
 
 /** An install of `installRetry`, as the hook sees it. */
 export interface Install {
-  marker: Interceptor & { warn(cause: string): void };
+  marker: { placeIn(interceptors: Interceptor[]): number; warn(cause: string): void };
   /** Fires at `handle.stop()`. */
   stopSignal: CancelSource;
   /** Runs one call. */

@@ -1,7 +1,10 @@
-import type { ErrorRow } from '../../http/known-errors.js';
+import type { FailureKind } from '../../core/types.js';
+import { field } from '../../core/values.js';
+import { causesOf, lineOf, transportKind as commonKind } from '../../http/transport-errors.js';
+import { awaitsSocket } from './sockets.js';
 
-/** What the proxy agents of Node's `http` throw. They add to `KNOWN_ERRORS`, and are written alike. */
-export const AGENT_ERRORS: ErrorRow[] = [
+/** What the proxy agents of Node's `http` throw. The patterns are written as in known-errors.ts. */
+const AGENT_ERRORS: [FailureKind, RegExp][] = [
   // `tunnel` and `tunnel-agent` code every refusal as a reset, a refused login included.
   ['other', /^ECONNRESET tunneling .*statusCode=4/],
 
@@ -14,3 +17,18 @@ export const AGENT_ERRORS: ErrorRow[] = [
   // Node's own proxy support, from 22.21.
   ['connect', /^ERR_PROXY_TUNNEL (Connection|.*: HTTP\S+ 5)/],
 ];
+
+/** Like `lineOf`. The errors of the `socks` package have no code, but they carry the proxy's options. */
+export function agentLineOf(error: unknown): string {
+  const isSocks = field(error, 'code') === undefined && field(field(error, 'options'), 'proxy');
+  return isSocks ? `SOCKS ${lineOf(error)}`.trim() : lineOf(error);
+}
+
+/** The kind of a known failure below HTTP, those of a proxy included. */
+export function transportKind(error: unknown): FailureKind | undefined {
+  const lines = causesOf(error).map(agentLineOf);
+  const row = AGENT_ERRORS.find(([, pattern]) => lines.some((line) => pattern.test(line)));
+  const kind = row?.[0] ?? commonKind(error);
+  // The connection that broke was the one to a proxy, since the request had none yet.
+  return kind === 'network' && awaitsSocket(error) ? 'connect' : kind;
+}

@@ -1,14 +1,17 @@
 // What browsers and Workers get in place of index.ts. Each answer is the one that retries less.
 export { readRetryAfter as retryAfterHeader } from '../../http/retry-after.js';
+export { transportKind } from '../../http/transport-errors.js';
 
-export const AGENT_ERRORS = [];
-export const rejectCutBody = <T>(raw: T): T => raw;
+export function rejectCutBody<T>(raw: T): T {
+  return raw;
+}
 
 /** There is no such thing here, or nothing to do. */
-const nothing = () => undefined;
+function nothing(): void {
+  // A bundler drops the calls of an empty function.
+}
 
 export {
-  nothing as awaitsSocket,
   nothing as checkUnread,
   nothing as closeStaleSockets,
   nothing as copyNodeForm,
@@ -18,6 +21,7 @@ export {
   nothing as isNodeForm,
   nothing as isSentForm,
   nothing as isUploading,
+  nothing as lendPrototype,
   nothing as neverLeft,
   nothing as releaseFailure,
   nothing as streamsOfForm,

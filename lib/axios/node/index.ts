@@ -1,10 +1,11 @@
 // What only Node needs. The `browser` field in package.json has bundlers take browser.ts in place
 // of this file, so the rest of the package imports nothing else from this folder.
 export { retryAfterHeader } from '../../http/retry-after.js';
-export { AGENT_ERRORS } from './agent-errors.js';
+export { transportKind } from './agent-errors.js';
 export { checkUnread, watchBodyStream } from './body-stream.js';
 export { isCutBody, rejectCutBody } from './cut-bodies.js';
 export { copyNodeForm, isNodeForm, isSentForm, streamsOfForm } from './form-data.js';
+export { lendPrototype } from './mock-adapter.js';
 export { neverLeft } from './never-left.js';
-export { awaitsSocket, closeStaleSockets, finalUrlOf, headOf, isUploading } from './sockets.js';
+export { closeStaleSockets, finalUrlOf, headOf, isUploading } from './sockets.js';
 export { releaseFailure } from './waiting.js';

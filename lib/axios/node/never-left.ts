@@ -1,8 +1,9 @@
 // The proofs that `retryUnsent` needs. Browsers and Workers give none.
 import { field, type Fields } from '../../core/values.js';
-import { causesOf, lineOf } from '../../http/transport-errors.js';
+import { causesOf } from '../../http/transport-errors.js';
 import type { Attempt } from '../attempt.js';
 import type { RequestConfig } from '../types.js';
+import { agentLineOf } from './agent-errors.js';
 import { awaitsSocket, nodeRequestOf } from './sockets.js';
 
 /** Errors that arise only before the request is written, or that say it was not processed. */
@@ -57,6 +58,6 @@ function isUnsentError(error: unknown): boolean {
     causesOf(error)
       // A host with several addresses fails with one error for each.
       .flatMap((cause) => field(cause, 'errors') ?? cause)
-      .some((one) => UNSENT_ERRORS.some((pattern) => pattern.test(lineOf(one))))
+      .some((one) => UNSENT_ERRORS.some((pattern) => pattern.test(agentLineOf(one))))
   );
 }

@@ -31,21 +31,20 @@ function streamsIn(body: unknown, seen?: Set<unknown>, hasFields = isData(body))
   return streams;
 }
 
-/** The body streams that the attempts of one call have used up. */
-export class UsedStreams {
-  private streams: WeakSet<object> | undefined = undefined;
+const usedStreams = new WeakSet();
 
-  /**
-   * Adds the attempt's streams, with those that encoding has brought out. Aborts the call if a
-   * `body` factory or an interceptor has handed a retry one that is used up.
-   */
-  addOrAbort({ call, config, bodyStreams }: Attempt): void {
-    bodyStreams.push(...streamsOfBody(config));
-    const isUsed = (stream: object) => !!this.streams?.has(stream) || isSentForm(stream);
-    if (call.state.attempt > 1 && bodyStreams.some(isUsed)) {
-      const message = 'the request body is a stream that has already been sent';
-      throw call.controller.abort({ reason: 'body-not-replayable', message });
-    }
-    for (const stream of bodyStreams) (this.streams ??= new WeakSet()).add(stream);
+/**
+ * Marks the attempt's streams as used, with those that encoding has brought out. Aborts the call if
+ * a `body` factory or an interceptor has handed a retry one that is used up.
+ */
+export function useUpStreams({ call, config, bodyStreams }: Attempt): void {
+  bodyStreams.push(...streamsOfBody(config));
+  if (
+    call.state.attempt > 1 &&
+    bodyStreams.some((one) => usedStreams.has(one) || isSentForm(one))
+  ) {
+    const message = 'the request body is a stream that has already been sent';
+    throw call.controller.abort({ reason: 'body-not-replayable', message });
   }
+  for (const stream of bodyStreams) usedStreams.add(stream);
 }

@@ -2,11 +2,11 @@
 import type { AxiosAdapter, AxiosResponse } from 'axios';
 import { isFunction, type Fields } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
+import { lendPrototype } from '../node/index.js';
 import { keepFetchResponse } from '../response/fetch-response.js';
 import { closeStream, responseStream } from '../streams.js';
 import type { RequestConfig } from '../types.js';
 import { shallowCopy } from './copy-config.js';
-import { prototypeOf } from './copy.js';
 
 interface ConfigsToSend {
   /** It has no transforms that we have run already. */
@@ -73,11 +73,9 @@ function copyEdits(from: object, to: object): void {
 
 function callUsersAdapter(attempt: Attempt, config: RequestConfig): Promise<AxiosResponse> {
   const adapter = config.adapter as AxiosAdapter;
-  const { headers } = config;
-  // The headers of axios 0.35 have no prototype, and axios-mock-adapter throws without one.
-  const isBare = !prototypeOf(headers) && Reflect.setPrototypeOf(headers, Object.prototype);
+  const takeBack = lendPrototype(config.headers);
   const pending = adapter(config);
-  if (isBare) Reflect.setPrototypeOf(headers, null);
+  takeBack?.();
   if (config.responseType !== 'stream') return pending;
   return pending.then((response) => {
     // An adapter that ignores our signal may answer late, with a stream that nobody will read.

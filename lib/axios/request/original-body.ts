@@ -15,7 +15,6 @@ function isLarge(body: unknown): boolean {
   const queue = [body];
   for (const value of queue) {
     if (!isData(value)) continue;
-    if (Array.isArray(value) && value.length > LARGE) return true;
     for (const inner of valuesOf(value)) if (queue.push(inner) > LARGE) return true;
   }
   return false;
@@ -26,13 +25,13 @@ const contentTypeOf = (config: RequestConfig) => getHeader(config, 'Content-Type
 /** Keeps `original.data` as the caller gave it. */
 export class OriginalBody {
   /** The first attempt's text, which stands in for a copy. */
-  encoded: EncodedBody | undefined = undefined;
+  encoded?: EncodedBody;
   /** Whether `original.data` is still the caller's own object. */
   isShared: boolean;
   /** The `Content-Type` that the body was encoded for. */
-  private askedType: unknown = undefined;
+  private askedType?: unknown;
   /** The getter through which the request interceptors reach a shared body. */
-  private getter: (() => unknown) | undefined = undefined;
+  private getter?: () => unknown;
 
   constructor(private readonly original: RequestConfig) {
     this.isShared = isObject(original.data);
@@ -63,8 +62,8 @@ export class OriginalBody {
     // Sending uses up a `form-data` form, so each attempt needs its own even if nobody edits it.
     const copy = () => copyValue<unknown>(this.original.data);
     if (!this.encoded) this.secure();
-    if (this.isShared && hasInterceptors) this.secureOnTouch(config, copy);
-    else if (!this.isShared && isObject(this.original.data)) config.data = copy();
+    if (!this.isShared) config.data &&= copy();
+    else if (hasInterceptors) this.secureOnTouch(config, copy);
   }
 
   /** Makes `data` a plain property again, once the request interceptors have run. */

@@ -1,3 +1,4 @@
+import { settle } from '../../core/settled.js';
 import { field, isFunction, isObject, type Fields } from '../../core/values.js';
 import { isNodeForm } from '../node/index.js';
 import type { RequestPolicy } from '../policy.js';
@@ -25,8 +26,8 @@ export class OriginalRequest {
   private readonly prototype: object | null;
   private readonly mayBeEdited: boolean;
   /** The fields of `data` and `params`, where those are instances of classes and so not copied. */
-  private instanceFields: { data?: object; params?: object } = {};
-  private holdsStreams: boolean | undefined = undefined;
+  private instanceFields: { data?: object; params?: object };
+  private holdsStreams?: boolean;
 
   constructor(
     private readonly instance: Instance,
@@ -44,7 +45,7 @@ export class OriginalRequest {
     this.body = new OriginalBody(this.config);
     if (needsOwnBody) this.body.secure();
     else if (hasInterceptors) this.body.guardFirst(config);
-    this.noteInstanceFields();
+    this.instanceFields = instanceFieldsOf(this.config, this.body);
   }
 
   /** The answer is kept, because the search visits the whole body. */
@@ -94,7 +95,7 @@ export class OriginalRequest {
     const previous: unknown = config.data;
     await hooks(config);
     this.holdsStreams = undefined;
-    this.noteInstanceFields();
+    this.instanceFields = instanceFieldsOf(this.config, this.body);
     restoreHeadersClass(config, Headers);
 
     const data: unknown = config.data;
@@ -104,23 +105,18 @@ export class OriginalRequest {
     setHeader(config, 'Content-Length', undefined);
     if (isNodeForm(previous)) setHeader(config, 'Content-Type', undefined);
   }
+}
 
-  private noteInstanceFields(): void {
-    const fieldsOf = (value: unknown) => (isClassInstance(value) ? copyFields(value) : undefined);
-    this.instanceFields = {
-      data: this.body.isShared ? undefined : fieldsOf(this.config.data),
-      params: fieldsOf(this.config.params),
-    };
-  }
+function instanceFieldsOf(config: RequestConfig, body: OriginalBody) {
+  const fieldsOf = (value: unknown) => (isClassInstance(value) ? copyFields(value) : undefined);
+  return {
+    data: body.isShared ? undefined : fieldsOf(config.data),
+    params: fieldsOf(config.params),
+  };
 }
 
 /** A `toJSON` that reads a `#private` field throws on a copy. */
 function worksWithoutPrivateState(copy: object): boolean {
   const toJSON = field(copy, 'toJSON');
-  try {
-    if (isFunction(toJSON)) toJSON.call(copy);
-    return true;
-  } catch {
-    return false;
-  }
+  return !isFunction(toJSON) || !settle(() => toJSON.call(copy)).rejected;
 }

@@ -10,12 +10,8 @@ import { field } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import type { RequestConfig } from '../types.js';
 
-function sourcesOf({ signal, cancelToken }: RequestConfig): CancelSource[] {
-  const sources: CancelSource[] = [];
-  if (signal) sources.push(signal);
-  if (cancelToken) sources.push(cancelToken);
-  return sources;
-}
+const sourcesOf = ({ signal, cancelToken }: RequestConfig) =>
+  [signal, cancelToken].filter(Boolean) as CancelSource[];
 
 export const isRequestCanceled = (config: RequestConfig): boolean =>
   sourcesOf(config).some(isCanceled);

@@ -7,13 +7,13 @@ import {
   type Outcome,
 } from '../../core/operation.js';
 import type { AttemptEnd } from '../../core/plugin.js';
+import { canRepair } from '../../core/repair.js';
 import type { Settled } from '../../core/settled.js';
 import type { FailureKind } from '../../core/types.js';
 import { field, isObject } from '../../core/values.js';
 import { TRANSIENT_STATUSES, listsStatus } from '../../http/statuses.js';
 import type { Attempt } from '../attempt.js';
 import { retryAfterHeader } from '../node/index.js';
-import { canRepair } from '../repair.js';
 import { copyHeaders } from '../request/headers.js';
 import { takesKey } from '../request/idempotency.js';
 import { hasOwnSignalTimedOut } from '../request/signals.js';

@@ -2,8 +2,7 @@
 import type { AxiosResponse } from 'axios';
 import type { FailureKind } from '../../core/types.js';
 import { field } from '../../core/values.js';
-import { transportKind } from '../../http/transport-errors.js';
-import { AGENT_ERRORS, awaitsSocket, isCutBody } from '../node/index.js';
+import { isCutBody, transportKind } from '../node/index.js';
 
 /** The error's response. On a network error, 0.27 puts the XHR there, whose status is 0. */
 export function responseOf(error: unknown): AxiosResponse | undefined {
@@ -21,9 +20,6 @@ export function kindOfError(error: unknown, status = 0): FailureKind {
   const isBadStatus = status >= 300 || (status > 0 && message.includes('status code'));
   // An error about a status, or one from `transformResponse`, may quote the server's own words.
   const isAboutResponse = isBadStatus || (status > 0 && !field(error, 'request'));
-  const kind =
-    isAboutResponse && !field(error, 'code') ? undefined : transportKind(error, AGENT_ERRORS);
-  // The connection that broke was the one to a proxy, since the request had none yet.
-  if (kind === 'network' && awaitsSocket(error)) return 'connect';
+  const kind = isAboutResponse && !field(error, 'code') ? undefined : transportKind(error);
   return kind ?? (isBadStatus ? 'status' : 'other');
 }

@@ -1,11 +1,11 @@
-import { REPAIR, type RepairingPlugin } from '../../axios/repair.js';
 import { copyHeaders, getHeader, setHeader } from '../../axios/request/headers.js';
 import { redirectedTo } from '../../axios/response/redirects.js';
-import type { Instance, RequestConfig, RetryContext, RetryPlugin } from '../../axios/types.js';
+import type { RequestConfig, RetryContext, RetryPlugin } from '../../axios/types.js';
 import { FUNCTION, PREFIX, TIME_LIMIT, check, checkOptions, warn } from '../../core/check.js';
 import type { PluginCall } from '../../core/plugin.js';
 import { isToken } from '../../core/policy-rules.js';
 import { race } from '../../core/race.js';
+import { REPAIR, type RepairingPlugin } from '../../core/repair.js';
 import { fulfilledWith, rejectedWith, type Settled } from '../../core/settled.js';
 import type { Awaitable } from '../../core/types.js';
 import { isObject } from '../../core/values.js';
@@ -77,8 +77,8 @@ export function tokenRefresh(options: TokenRefreshOptions): RetryPlugin {
     return headerValueOf(value, !!credentialOf(context.config));
   }
 
-  function originsFor(instance: Instance, { config, response }: RetryContext): readonly string[] {
-    const origins = listedOrigins ?? [ownOriginOf(instance)];
+  function originsFor(defaults: object, { config, response }: RetryContext): readonly string[] {
+    const origins = listedOrigins ?? [ownOriginOf(defaults)];
     if (!origins[0] && !hasWarned && response?.status === 401 && !goesTo(origins, config)) {
       hasWarned = true;
       warn('tokenRefresh needs its origins option, since the instance has no baseURL');
@@ -90,11 +90,11 @@ export function tokenRefresh(options: TokenRefreshOptions): RetryPlugin {
     onCall(_, call) {
       if (!isInRefresh) calls.set(call, { began: refreshes.now });
     },
-    async [REPAIR](context, call, instance) {
+    async [REPAIR](context: RetryContext, call, { defaults }) {
       const { config, response, error } = context;
       const tracked = calls.get(call);
-      if (!tracked || !response || call.policy.retries === 0) return undefined;
-      const origins = originsFor(instance, context);
+      if (!tracked || !defaults || !response || call.policy.retries === 0) return undefined;
+      const origins = originsFor(defaults, context);
       const finalUrl = redirectedTo(response, config);
       const isOwnServer =
         goesTo(origins, config) && (!finalUrl || origins.includes(originOfUrl(finalUrl)));

@@ -1,5 +1,5 @@
 // Which servers a credential is for.
-import type { Instance, RequestConfig } from '../../axios/types.js';
+import type { RequestConfig } from '../../axios/types.js';
 import type { Rule } from '../../core/check.js';
 import { ownField } from '../../core/values.js';
 import { originOf } from '../../labels/target.js';
@@ -20,7 +20,7 @@ export const ORIGINS: Rule = [
 ];
 
 /** The origin of the instance's `baseURL`, or else the page's. It is empty if there is neither. */
-export const ownOriginOf = ({ defaults }: Instance): string =>
+export const ownOriginOf = (defaults: object): string =>
   originOf({ ...defaults, url: '' } as RequestConfig);
 
 /** Whether a request goes to one of `origins`. An empty origin stands for a relative URL. */
