@@ -2,16 +2,10 @@
 // none pays for another's garbage or compiled code. They take turns, so that drift hits all alike.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { LITE, OURS, PLUGINS } from './support/subjects.js';
+import { CPU_SUBJECTS } from './support/subjects.js';
 import { median, printTable, withServer } from './support/tools.js';
 
-const SUBJECTS = [
-  { subject: 'bare' },
-  { subject: OURS },
-  { subject: OURS, isService: true },
-  { subject: LITE },
-  ...PLUGINS.slice(1).map((subject) => ({ subject })),
-];
+const SUBJECTS = Object.values(CPU_SUBJECTS);
 /** Two processes with the same code can differ by several percent, so each subject gets a few. */
 const RESTARTS = 7;
 const ROUNDS = 8;
@@ -59,6 +53,6 @@ export default async function cpu() {
     ),
     await compare('GET without I/O', undefined, 4000),
   ];
-  const header = ['Call', 'Bare axios', OURS, 'With `servicePolicy()`', LITE, ...PLUGINS.slice(1)];
+  const header = ['Call', ...Object.keys(CPU_SUBJECTS)];
   printTable('Client CPU, over bare axios', header, rows);
 }

@@ -1,5 +1,5 @@
 // What a large body and a retry cost, as a ratio. Subjects take turns in short batches, so that drift hits all alike.
-import { PLUGINS, client, withoutIo } from './support/subjects.js';
+import { WITH_LITE, client, withoutIo } from './support/subjects.js';
 import { median, printTable } from './support/tools.js';
 
 const WARM_UP_SHARE = 0.2;
@@ -19,7 +19,7 @@ async function compare(label, subjects, makeCall, { rounds, batch }) {
   const ratioOf = (name) =>
     median(times[subjects.indexOf(name)].map((ms, round) => ms / times[0][round]));
   const base = `${subjects[0]}, ${Math.round((median(times[0]) / batch) * 1000)} µs`;
-  return [label, base, ...PLUGINS.map((name) => ratioOf(name).toFixed(2))];
+  return [label, base, ...WITH_LITE.map((name) => ratioOf(name).toFixed(2))];
 }
 
 const MEGABYTE_OF_JSON = {
@@ -31,9 +31,15 @@ const MEGABYTE_OF_JSON = {
   })),
 };
 
-const putting = (hasInterceptor) => (subject) => {
-  const api = client(subject, withoutIo());
-  if (hasInterceptor) api.interceptors.request.use((config) => config);
+const setHeader = (config) => ((config.headers.Authorization = 'Bearer token'), config);
+const readBody = (config) => ((config.headers['X-Rows'] = config.data.rows?.length), config);
+
+/** With `isRetried`, every call of a plugin fails once. Bare axios still makes one PUT. */
+const putting = (interceptor, isRetried) => (subject) => {
+  let attempts = 0;
+  const statusOf = () => (isRetried && subject !== 'bare' && ++attempts % 2 ? 503 : 200);
+  const api = client(subject, withoutIo(statusOf), { wait: 1 });
+  if (interceptor) api.interceptors.request.use(interceptor);
   return () => api.put('/', MEGABYTE_OF_JSON);
 };
 
@@ -58,21 +64,19 @@ async function withoutWaits(measure) {
 }
 
 export default async function overhead() {
-  const all = ['bare', ...PLUGINS];
-  const rows = [
-    await compare('PUT of 1 MB of JSON', all, putting(false), { rounds: 200, batch: 1 }),
-    await compare('The same with a request interceptor', all, putting(true), {
-      rounds: 200,
-      batch: 1,
-    }),
-    await withoutWaits(() =>
-      compare(
-        'Three retries, waits excluded',
-        ['axios-retry', PLUGINS[0], 'retry-axios'],
-        failingThrice,
-        { rounds: 300, batch: 20 },
-      ),
+  const put = (label, makeCall) =>
+    compare(label, ['bare', ...WITH_LITE], makeCall, { rounds: 200, batch: 1 });
+  const rows = await withoutWaits(async () => [
+    await put('PUT of 1 MB of JSON', putting()),
+    await put('Behind an interceptor that sets a header', putting(setHeader)),
+    await put('The same with one retry', putting(setHeader, true)),
+    await put('Behind an interceptor that reads the body', putting(readBody)),
+    await compare(
+      'Three retries, waits excluded',
+      [...new Set(['axios-retry', ...WITH_LITE])],
+      failingThrice,
+      { rounds: 300, batch: 20 },
     ),
-  ];
-  printTable('Time per call', ['Call', 'Baseline', ...PLUGINS], rows);
+  ]);
+  printTable('Time per call', ['Call', 'Baseline', ...WITH_LITE], rows);
 }

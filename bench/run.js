@@ -2,7 +2,17 @@
 import os from 'node:os';
 import axios from 'axios';
 
-const MEASURED = ['cpu', 'overhead', 'size', 'waiting', 'scale', 'outage', 'adaptive', 'download'];
+const MEASURED = [
+  'cpu',
+  'instructions',
+  'overhead',
+  'size',
+  'waiting',
+  'scale',
+  'outage',
+  'adaptive',
+  'download',
+];
 const GROUPS = [...MEASURED, 'chart'];
 
 const asked = process.argv.slice(2);

@@ -1,4 +1,4 @@
-// One subject of cpu.js, in a process of its own. Each message is a number of calls to make, and
+// One subject of cpu.js or instructions.js, in a process of its own. Each message is a number of calls to make, and
 // the answer is the CPU time that they took, in µs.
 import http from 'node:http';
 import { servicePolicy } from 'axios-retry-policy';

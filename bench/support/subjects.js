@@ -7,6 +7,17 @@ import { attach } from 'retry-axios';
 export const OURS = 'axios-retry-policy';
 export const LITE = 'axios-retry-policy/lite';
 export const PLUGINS = [OURS, 'axios-retry', 'retry-axios'];
+export const WITH_LITE = [OURS, LITE, ...PLUGINS.slice(1)];
+
+/** What cpu-case.js can run, by the heading of its column. */
+export const CPU_SUBJECTS = {
+  'Bare axios': { subject: 'bare' },
+  'Main entry': { subject: OURS },
+  'With `servicePolicy()`': { subject: OURS, isService: true },
+  Lite: { subject: LITE },
+  'axios-retry': { subject: 'axios-retry' },
+  'retry-axios': { subject: 'retry-axios' },
+};
 
 // Each gets the same count and fixed wait, and otherwise keeps its defaults.
 const INSTALLERS = {
