@@ -5,6 +5,21 @@ test('no plugin keeps an idle process alive', async () => {
   expect(await runProgram('__tests__/fixtures/idle-plugins.js')).toBe('ETIMEDOUT\n');
 });
 
+test('a waiting call lets go of its request, and tokenRefresh of a refresh that no call needs', async () => {
+  expect(JSON.parse(await runProgram('__tests__/fixtures/waiting-call.js'))).toEqual({
+    isRequestGone: true,
+    stopped: [
+      'Request failed with status code 503',
+      'ERR_BAD_RESPONSE',
+      503,
+      { why: 'busy' },
+      '/busy',
+      'stopped',
+    ],
+    isRefreshGone: true,
+  });
+});
+
 test('a bundle of installRetry has no plugin in it, and imports only axios', async () => {
   const { metafile } = await build({
     stdin: { contents: "export { installRetry } from 'axios-retry-policy'", resolveDir: ROOT },

@@ -31,6 +31,20 @@ describe.each([
 ])('%s', (_, installEntry) => {
   const install = (api, policy = {}) => installEntry(api, { wait: 0, ...policy });
 
+  test.each([
+    ['an error', {}],
+    ['a response', { validateStatus: null }],
+  ])('a retrier that came first and resends %s gets one attempt each time', async (_, defaults) => {
+    const { api, sent } = stubbed([503], defaults);
+    const resend = ({ config }) =>
+      config.resends === 2
+        ? 'gave up'
+        : api.request({ ...config, resends: (config.resends ?? 0) + 1 });
+    api.interceptors.response.use(resend, resend);
+    install(api);
+    expect([await api.get('/'), sent.length]).toEqual(['gave up', 4 + 2]);
+  });
+
   describe.each(adapters)('on the %s adapter', (adapter) => {
     test.each(LITE_TABLE)('$name', async (one) => {
       const { url, hits } = await serve(one.steps);
@@ -180,20 +194,6 @@ describe('lite alone', () => {
     form.append('note', 'first');
     installLite(api, { wait: 0 });
     expect([await reasonOf(api.put('/', form)), hits.length]).toEqual(['body-not-replayable', 1]);
-  });
-
-  test.each([
-    ['an error', {}],
-    ['a response', { validateStatus: null }],
-  ])('a retrier that came first and resends %s gets one attempt each time', async (_, defaults) => {
-    const { api, sent } = stubbed([503], defaults);
-    const resend = ({ config }) =>
-      config.resends === 2
-        ? 'gave up'
-        : api.request({ ...config, resends: (config.resends ?? 0) + 1 });
-    api.interceptors.response.use(resend, resend);
-    installLite(api, { wait: 0 });
-    expect([await api.get('/'), sent.length]).toEqual(['gave up', 4 + 2]);
   });
 
   test('a request leaves at once, as it does without the install', () => {

@@ -1,5 +1,6 @@
 // What we know about other axios plugins.
 import { warn } from '../core/check.js';
+import type { Outcome } from '../core/operation.js';
 import { field, hasMethod, hasOwn } from '../core/values.js';
 import type { Interceptor } from './interceptors/run.js';
 import type { Instance, RequestConfig } from './types.js';
@@ -24,7 +25,12 @@ let lastFailureId = 0;
  * that sends it again meanwhile is another retrier, whose attempts ours would multiply. The mark
  * is a number, because axios copies any object in a config that it is given.
  */
-export function watchForResends(config: RequestConfig): () => void {
+export function watchForResends({
+  isRetryable,
+  details,
+}: Partial<Outcome>): (() => void) | undefined {
+  if (!isRetryable) return undefined;
+  const config = details?.config as object;
   const id = ++lastFailureId;
   failuresInHand.add(id);
   Reflect.set(config, FAILURE_ID, id);

@@ -12,6 +12,7 @@ import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
 import { runWithoutSending } from './interceptors/unsent.js';
 import { releaseFailure } from './node/index.js';
+import { watchForResends } from './other-libraries.js';
 import type { RequestPolicy } from './policy.js';
 import { streamsOfBody } from './request/body-streams.js';
 import type { OriginalRequest } from './request/original.js';
@@ -34,13 +35,12 @@ export class RequestOperation implements Operation {
     config: RequestConfig,
     private readonly interceptors: CallInterceptors,
   ) {
-    if (shared.isOnce) interceptors.later.unshift(...interceptors.earlier.splice(0));
     this.defaults = shared.setup.instance.defaults;
     this.call = shared.call;
     this.latest = new Attempt(shared.call, config);
   }
 
-  /** The whole call: the first attempt, the retries, and then the later response interceptors. */
+  /** The whole call: the first attempt, the retries, and then the remaining response interceptors. */
   async run(): Promise<Settled> {
     const { call, shared, latest } = this;
     const { earlier, later } = this.interceptors;
@@ -49,14 +49,19 @@ export class RequestOperation implements Operation {
       const request = unwrap(this.interceptors.request) as Interceptor[];
       const hasInterceptors = request.length > 0;
       if (!shared.isOnce) shared.keepOriginal(latest.config, { hasInterceptors });
-      first = await runAttempt(shared, latest, { request, earlier });
+      first = await runAttempt(shared, latest, { request, earlier: shared.isOnce ? [] : earlier });
     } catch (error) {
       // A `runWhen` threw. axios then runs no interceptor of either kind.
       const failure = localFailure(error, latest.config);
       call.finish(failure, 'not-retryable');
       return failure;
     }
-    const result = await finishCall(call, this, first);
+    let result = await finishCall(call, this, first);
+    if (shared.isOnce && earlier.length > 0) {
+      const stopWatching = watchForResends(result);
+      result = await runFinalInterceptors(earlier, this.latest, result);
+      stopWatching?.();
+    }
     return later.length > 0 ? runFinalInterceptors(later, this.latest, result) : result;
   }
 
@@ -126,7 +131,7 @@ export class RequestOperation implements Operation {
 
   /** Passes a result through the earlier interceptors, so that it has the shape of any other. */
   async shapeResult(result: Settled): Promise<Settled> {
-    if (this.interceptors.earlier.length === 0) return result;
+    if (this.shared.isOnce || this.interceptors.earlier.length === 0) return result;
     const { call, latest } = this;
     const { config, request, earlier } = this.startOver();
     config.retryState = call.state;

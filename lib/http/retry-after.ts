@@ -26,12 +26,11 @@ export function longest(waits: (number | undefined)[]): number | undefined {
 
 /** The wait in ms that `Retry-After` asks for; `undefined` if it is absent, over or unreadable. */
 export function retryAfterHeader(response: HeaderSource): number | undefined {
+  const text = headerText(response, 'retry-after');
+  if (!text) return undefined;
   // Node keeps only the first of several Retry-After lines, except in its raw list.
-  const lines = headerText(response, 'retry-after') && rawHeaderLines(response, 'retry-after');
-  return readRetryAfter(
-    response,
-    lines && lines.length > 1 ? lines.join().toLowerCase() : undefined,
-  );
+  const lines = rawHeaderLines(response, 'retry-after');
+  return readRetryAfter(response, lines.length > 1 ? lines.join().toLowerCase() : text);
 }
 
 /** The same, without a look at Node's raw lines. `text` is in lower case. */

@@ -22,7 +22,7 @@ export async function runEarlierInterceptors(
   // An interceptor may edit the response in place.
   if (attempt.response) outcome.details.response = attempt.response = { ...attempt.response };
   const timeLimit = withinDeadline(attempt, (cut) => (outcome = cut));
-  const stopWatching = outcome.isRetryable ? watchForResends(config) : undefined;
+  const stopWatching = watchForResends(outcome);
 
   let result: Settled = outcome;
   for (const interceptor of interceptors) {
