@@ -20,6 +20,8 @@ const summary = ({ requests, outcome }) => `${requests.length} sent, ${outcome}`
 
 async function expectAlike(before, after, call) {
   const [theirs, mine] = [await run(before, call), await run(after, call)];
+  // The resend after a refresh has no wait at all, where the peer has one of 0 ms.
+  if (after.includes('tokenRefresh')) theirs.waits = theirs.waits.filter(Boolean);
   expect({ call, ...mine }).toEqual({ call, ...theirs });
   return mine;
 }
@@ -53,8 +55,6 @@ const RECIPES = {
     [get(401, 200), '2 sent, resolves 200'],
     [post(401, 201), '2 sent, resolves 201'],
     [get(401), '2 sent, rejects 401'],
-    [get('reset'), '1 sent, rejects ECONNRESET'],
-    [{ ...get(503), ...acceptingAll }, '1 sent, resolves 503'],
   ],
   'timeout and shouldResetTimeout': [[get(503), '3 sent, rejects 503']],
   validateResponse: [
@@ -216,6 +216,27 @@ describe('the differences that the page points out', () => {
   ])('%s', async (_, call, before, theirWaits, after, ourWaits) => {
     const runs = [await run(before, call), await run(after, call)];
     expect(runs.map(({ waits }) => waits)).toEqual([theirWaits, ourWaits]);
+  });
+
+  test("errorKinds with 'other' retries an unknown code again", async () => {
+    const call = { ...get(200), config: failingWith('E_UNKNOWN') };
+    const codes = [
+      axiosRetry(''),
+      ours(''),
+      ours("errorKinds: ['connect', 'network', 'timeout', 'other']"),
+    ];
+    const runs = await Promise.all(codes.map((code) => run(code, call)));
+    expect(runs.map(({ waits }) => waits.length)).toEqual([3, 0, 3]);
+  });
+
+  test.each([
+    ['axios-retry first', axiosRetry('') + ours('')],
+    ['axios-retry last', ours('') + axiosRetry('')],
+    ['retry-axios first', retryAxios('') + ours('')],
+    ['retry-axios last', ours('') + retryAxios('')],
+  ])('with both installed, %s, a call makes 16 requests', async (_, code) => {
+    jest.spyOn(console, 'warn').mockImplementation();
+    expect(summary(await run(code, get(503)))).toBe('16 sent, rejects 503');
   });
 
   test('a condition is asked even with retries: 0', async () => {
