@@ -1,15 +1,24 @@
 // Builds dist/esm and dist/cjs, a file per module so that bundlers can drop what is not imported.
-import { execFileSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 
 const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-const tsc = (...flags) =>
-  execFileSync(process.execPath, [compiler, ...flags], { stdio: 'inherit' });
+
+async function tsc(...flags) {
+  const [code] = await once(
+    spawn(process.execPath, [compiler, ...flags], { stdio: 'inherit' }),
+    'exit',
+  );
+  if (code !== 0) process.exit(1);
+}
 
 rmSync('dist', { recursive: true, force: true });
-tsc();
-tsc('--module', 'commonjs', '--moduleResolution', 'bundler', '--outDir', 'dist/cjs');
+await Promise.all([
+  tsc(),
+  tsc('--module', 'commonjs', '--moduleResolution', 'bundler', '--outDir', 'dist/cjs'),
+]);
 
 // Bundlers read the `browser` field of the nearest package.json, so this one needs its share too.
 const { browser } = JSON.parse(readFileSync('package.json', 'utf8'));

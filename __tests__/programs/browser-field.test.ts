@@ -30,7 +30,7 @@ test.each(["export * from 'axios-retry-policy'", "module.exports = require('axio
   "only a bundle for Node has Node's parts: %s",
   (contents) => {
     const hasThem = (platform) =>
-      /freeSockets|_streams|secureConnecting/.test(bundle(contents, platform));
+      /freeSockets|_multiPartFooter|secureConnecting/.test(bundle(contents, platform));
     expect([hasThem('node'), hasThem('browser')]).toEqual([true, false]);
   },
 );

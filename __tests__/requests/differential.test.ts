@@ -66,14 +66,20 @@ const describeError = (error) => ({
 async function setUp() {
   let statuses = [];
   const { url, hits } = await serve([(...exchange) => play(statuses.shift() ?? 200, ...exchange)]);
+  const bareRuns = new Map();
+  /** Without a policy this runs bare axios, whose result serves for all the policies. */
   return async function run(makeConfig, answers, addInterceptors, policy) {
+    const key = `${answers} ${addInterceptors}`;
+    if (!policy && bareRuns.has(key)) return bareRuns.get(key);
     statuses = [...answers];
     const api = axios.create({ baseURL: url, proxy: false });
     addInterceptors(api);
     if (policy) installRetry(api, { ...policy(), clock: virtualClock() });
     const send = async () => api.request({ method: 'put', url: '/', ...makeConfig() });
     const result = await send().then(describeResponse, describeError);
-    return { result, wire: hits.splice(0).map(steady) };
+    const seen = { result, wire: hits.splice(0).map(steady) };
+    if (!policy) bareRuns.set(key, seen);
+    return seen;
   };
 }
 

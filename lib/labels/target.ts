@@ -6,7 +6,7 @@ const ABSOLUTE_URL = /^([a-z][a-z\d+\-.]*:)?\/\//i;
 const NO_PAGE = 'http://relative.invalid';
 
 // A scheme, host and port with nothing unusual in them, and so no credentials either.
-const PLAIN_ORIGIN = /^https?:\/\/[\w.:[\]-]+(?=[/?#]|$)/i;
+const PLAIN_ORIGIN = /^https?:\/\/[\w.-]+(:\d+)?(?=[/?#]|$)/i;
 const MOST_CACHED = 100;
 /** Origins as written, and as `URL` spells them. Parsing one costs more than a plugin's own work. */
 const parsedOrigins = /* @__PURE__ */ new Map<string, string>();

@@ -71,7 +71,6 @@ export class OriginalBody {
     const { getter, encoded } = this;
     const askedType = this.isShared && contentTypeOf(config);
     if (getter) {
-      // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only compared
       const isOurs = Object.getOwnPropertyDescriptor(config, 'data')?.get === getter;
       // An interceptor may also change how the body is encoded, without touching it.
       const isAsBefore = encoded ? askedType === this.askedType : !isUrlencoded(askedType);

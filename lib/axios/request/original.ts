@@ -9,13 +9,7 @@ import { mayHoldStreams } from './body-streams.js';
 import { CONFIG_PROTOTYPE, copyConfig } from './copy-config.js';
 import { copyFields, isClassInstance, isData, prototypeOf, stillMatches } from './copy.js';
 import { restoreHeadersClass } from './encode.js';
-import {
-  applyNewDefaults,
-  getHeader,
-  readDefaultHeaders,
-  setHeader,
-  type HeadersClass,
-} from './headers.js';
+import { applyNewDefaults, readDefaultHeaders, setHeader, type HeadersClass } from './headers.js';
 import { OriginalBody } from './original-body.js';
 
 /** The request as it was before anything could change it. Every retry is made from it. */

@@ -9,7 +9,6 @@ import { isDefaultAdapter } from '../hook/first-dispatch.js';
 import type { AxiosAccess, Dispatch } from '../hook/types.js';
 import { discard } from '../response/discard.js';
 import { responseStream } from '../streams.js';
-import type { RequestConfig } from '../types.js';
 import { configsToSend } from './configs-to-send.js';
 
 /** Sends an encoded request, and settles as its adapter does: `transformResponse` has not run. */
