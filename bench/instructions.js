@@ -29,6 +29,8 @@ async function countPerCall(subject, baseURL) {
         ...['--quiet', '--tool=callgrind', '--instr-atstart=no', `--callgrind-out-file=${file}`],
         // V8's helper threads would compile and collect at other moments in each run.
         ...[process.execPath, '--single-threaded'],
+        // A full collection would fall inside the count for some subjects, and outside it for others.
+        ...['--initial-old-space-size=2000', '--min-semi-space-size=16', '--no-memory-reducer'],
       ],
     },
   );

@@ -5,13 +5,12 @@ import type { Config, Instance } from './types.js';
 /** A copy that neither an adapter nor a hook can reach by editing `config` or its headers. */
 export function copyRequest(config: Config): Config {
   // `AxiosHeaders` keeps each header as an own field, and axios 0.x has plain objects.
-  const headers: object = {
-    __proto__: Object.getPrototypeOf(config.headers) as object,
-    ...(config.headers as object),
-  };
+  const headers = Object.create(
+    Object.getPrototypeOf(config.headers) as object,
+  ) as Config['headers'];
   return {
     ...config,
-    headers: headers as Config['headers'],
+    headers: Object.assign(headers, config.headers),
     data: copyBody(config.data),
   };
 }
@@ -28,7 +27,8 @@ function copyBody(body: unknown): unknown {
 /** The instance's default headers for this request. The result also holds the groups themselves. */
 export function defaultHeaders(instance: Instance, config: Config): Fields {
   const headers = instance.defaults.headers as Record<string, Fields | undefined> | undefined;
-  return { ...headers?.common, ...headers?.[config.method as string], ...headers };
+  // A spread of several objects is many times as slow.
+  return Object.assign({}, headers?.common, headers?.[config.method as string], headers);
 }
 
 /** Gives each header that came from the defaults the value that they have now, such as a new token. */
