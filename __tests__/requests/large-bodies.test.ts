@@ -115,3 +115,13 @@ test('a stream deep in a large form is sent once', async () => {
   const form = { ids: [...Array(300).keys()], file: Readable.from(['payload']) };
   expect(await reasonOf(api.putForm('/', form))).toBe('body-not-replayable');
 });
+
+test("the caller's later edits reach no retry of a urlencoded body", async () => {
+  const { api, sent } = mocked([503]);
+  const body = large();
+  api.interceptors.request.use((config) => (sent.length > 0 && config.data.rows, config));
+  install(api, { retries: 1, onRetry: () => body.rows[0].id++ });
+  const headers = { 'Content-Type': 'application/x-www-form-urlencoded' };
+  await failure(api.put('/', body, { headers }));
+  expect(sent.map(({ data }) => data)).toEqual([sent[0].data, sent[0].data]);
+});

@@ -42,7 +42,7 @@ export class OriginalBody {
     if (!this.isShared) return;
     const { original, encoded } = this;
     const data: unknown = original.data;
-    const isJson = encoded && isData(data) && !isUrlencoded(encoded.contentType);
+    const isJson = encoded && isData(data);
     // Parsing is for a body that its owner has changed since. It turns a `Date` into a string.
     const hasChanged = isJson && settle(() => JSON.stringify(data)).value !== encoded.text;
     original.data = hasChanged ? (JSON.parse(encoded.text) as unknown) : copyValue(data);
@@ -73,7 +73,7 @@ export class OriginalBody {
     if (getter) {
       const isOurs = Object.getOwnPropertyDescriptor(config, 'data')?.get === getter;
       // An interceptor may also change how the body is encoded, without touching it.
-      const isAsBefore = encoded ? askedType === this.askedType : !isUrlencoded(askedType);
+      const isAsBefore = !encoded || askedType === this.askedType;
       if (!isOurs || !isAsBefore || !hasOnlyAxiosTransform(config)) this.secure();
       if (isOurs) {
         const value: unknown = this.isShared ? this.original.data : config.data;
@@ -89,7 +89,9 @@ export class OriginalBody {
     if (!this.isShared || this.encoded) return;
     const text: unknown = config.data;
     const contentType = contentTypeOf(config);
-    if (typeof text === 'string' && contentType) this.encoded = { text, contentType };
+    // An object can be got back from its JSON, but not from a form's text.
+    const isLossy = isData(this.original.data) && /urlencoded/i.test(String(contentType));
+    if (typeof text === 'string' && contentType && !isLossy) this.encoded = { text, contentType };
     else this.secure();
   }
 
@@ -104,5 +106,3 @@ export class OriginalBody {
     define(config, 'data', { enumerable: true, get: this.getter, set });
   }
 }
-
-const isUrlencoded = (contentType: unknown) => /urlencoded/i.test(String(contentType));
