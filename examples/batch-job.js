@@ -1,6 +1,12 @@
 // Sends 60 records to an API that allows 50 requests a second, and goes on past those that fail.
 import axios from 'axios';
-import { batchPolicy, concurrencyLimit, installRetry, rateLimit } from 'axios-retry-policy';
+import {
+  batchPolicy,
+  concurrencyLimit,
+  installRetry,
+  logRetries,
+  rateLimit,
+} from 'axios-retry-policy';
 import { startLimitedServer } from './support/limited-server.js';
 
 const { baseURL, counts } = await startLimitedServer();
@@ -11,7 +17,7 @@ installRetry(
   api,
   batchPolicy({
     attemptTimeout: 30_000,
-    plugins: [rateLimit({ perSecond: 40 }), concurrencyLimit({ max: 5 })],
+    plugins: [rateLimit({ perSecond: 40 }), concurrencyLimit({ max: 5 }), logRetries(console)],
   }),
 );
 
@@ -22,6 +28,8 @@ async function save(record) {
   try {
     await api.put(`/records/${record.id}`, record, { signal: shutdown.signal });
   } catch (error) {
+    process.exitCode = 1;
+    if (axios.isCancel(error)) return;
     console.log(`${record.id} failed: ${error.message} (${error.config?.retryState?.reason})`);
   }
 }

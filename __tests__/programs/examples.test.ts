@@ -12,10 +12,6 @@ test.each([
   ['token-renewal.js', /20 calls succeeded after 1 renewal/],
   ['spinner-and-signature.js', /^spinner on\n(server accepted.*\n){3}spinner off\n.*200/],
   [
-    'batch-job.js',
-    /^13 failed: .*422 \(not-retryable\)\nthe server saved 59 records, and answered 429 to [1-5]\n$/,
-  ],
-  [
     'service/start.js',
     /200 .*flaky[^]*ETIMEDOUT[^]*200 .*hanging[^]*503 .*retries-exhausted[^]*503 .*stopped.*\n.*code 0/,
   ],
@@ -30,4 +26,14 @@ test.each([
   ],
 ])('%s', async (file, output) => {
   expect(await runProgram(`examples/${file}`)).toMatch(output);
+});
+
+test('batch-job.js goes on past a bad record, and then exits with an error', async () => {
+  await expect(runProgram('examples/batch-job.js')).rejects.toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(
+      /^13 failed: .*422 \(not-retryable\)\nthe server saved 59 records, and answered 429 to [1-5]\n$/,
+    ),
+    stderr: expect.stringContaining('(429); retrying in 1000 ms'),
+  });
 });
