@@ -21,7 +21,9 @@ export function keepFetchResponse(config: RequestConfig): void {
   // A function in the list is the user's own adapter, which must get the user's own `env`.
   const mayUseFetch = adapters.includes('fetch') && !adapters.some(isFunction);
   const inner = ownField(env, 'fetch') ?? (typeof fetch === 'function' && globalFetch);
-  if (mayUseFetch && isFunction(inner)) config.env = { ...env, fetch: wrap(inner as Fetch) };
+  if (!mayUseFetch || !isFunction(inner)) return;
+  // Adding a key to a spread is many times as slow.
+  config.env = Object.assign({}, env, { fetch: wrap(inner as Fetch) });
 }
 
 function wrap(inner: Fetch): typeof fetch {
