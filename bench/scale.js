@@ -1,7 +1,7 @@
 // Whether time and memory stay in proportion as attempts, waits, queues and origins pile up.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { OURS, PLUGINS } from './support/subjects.js';
+import { OURS, PLUGINS, WITH_LITE } from './support/subjects.js';
 import { printTable } from './support/tools.js';
 
 const CASE_FILE = fileURLToPath(new URL('support/scale-case.js', import.meta.url));
@@ -32,8 +32,8 @@ function growthRow(label, name, subject) {
 }
 
 export default function scale() {
-  printTable('Heap growth over 100,000 attempts of one call', PLUGINS, [
-    PLUGINS.map((subject) => mb(measure('attempts', subject, 100_000).peak)),
+  printTable('Heap growth over 100,000 attempts of one call', WITH_LITE, [
+    WITH_LITE.map((subject) => mb(measure('attempts', subject, 100_000).peak)),
   ]);
   printTable(
     'Time and heap as work piles up',
