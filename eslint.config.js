@@ -41,7 +41,7 @@ export default defineConfig(
   layer(
     'lite',
     '^(?!axios$|\\.)',
-    '^\\.\\./(?!(axios/config-fields|core/(current-install|policy|types|values)|http/(methods|retry-after|statuses))\\.js)',
+    '^\\.\\./(?!(axios/(config-fields|instance)|core/(current-install|policy|types|values)|http/(methods|retry-after|statuses))\\.js)',
   ),
   layer('labels', ANY_PACKAGE, '^\\.\\./(?!axios/types|core/values)'),
   layer(

@@ -3,22 +3,9 @@ import type { Plugin } from '../core/plugin.js';
 import type { HttpOptions, SharedOptions } from '../core/policy.js';
 import type { Awaitable, BaseContext, RetryState, RetryStats, WithReason } from '../core/types.js';
 import type { Entry } from './config-fields.js';
+import type { RequestConfig } from './instance.js';
 
-/** The config as interceptors see it. Spelled this way because axios 0.27 has no name for it. */
-export type RequestConfig = AxiosResponse['config'];
-
-/** An axios instance. Told by shape, as axios's ESM and CommonJS types reject each other's. */
-export interface Instance {
-  defaults: { headers?: unknown; retry?: unknown };
-  interceptors: {
-    request: object;
-    response: {
-      use(fulfilled: undefined, rejected: (error: unknown) => unknown): number;
-      eject(id: number): void;
-    };
-  };
-  request(config: object): Promise<unknown>;
-}
+export type { Instance, RequestConfig } from './instance.js';
 
 /** Edits the config in place and returns nothing, or returns another. */
 // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- lets a function return nothing

@@ -1,10 +1,10 @@
 import type { AxiosResponse } from 'axios';
 import type { Entry } from '../axios/config-fields.js';
+import type { RequestConfig } from '../axios/instance.js';
 import type { HttpOptions, SharedOptions } from '../core/policy.js';
 import type { BaseContext, RetryState as FullState } from '../core/types.js';
 
-/** The config as interceptors see it. Spelled this way because axios 0.27 has no name for it. */
-type RequestConfig = AxiosResponse['config'];
+export type { Instance } from '../axios/instance.js';
 
 /** A config with what lite keeps on it. */
 export type Config = RequestConfig & {
@@ -14,19 +14,6 @@ export type Config = RequestConfig & {
    */
   retrySpent?: boolean;
 };
-
-/** An axios instance. Told by shape, as axios's ESM and CommonJS types reject each other's. */
-export interface Instance {
-  defaults: { headers?: unknown; retry?: unknown };
-  interceptors: {
-    request: object;
-    response: {
-      use(fulfilled: undefined, rejected: (error: unknown) => unknown): number;
-      eject(id: number): void;
-    };
-  };
-  request(config: object): Promise<unknown>;
-}
 
 /** What `retryIf`, `wait` and `onRetry` are told about a failed attempt. */
 export interface RetryContext extends Pick<
