@@ -1,6 +1,13 @@
 // Readers turn a value as a person typed it into the value that an option takes. What a reader
 // does not recognise it passes on unchanged, for the option's own rule to refuse by name.
-import { PREFIX, check, describe, invalid, type Rule } from '../core/check.js';
+import {
+  PREFIX,
+  check,
+  describe,
+  invalid,
+  warn as printWarning,
+  type Rule,
+} from '../core/check.js';
 import { fold, suggest } from '../core/suggest.js';
 import { isRecord, isThenable, type Fields } from '../core/values.js';
 import { DECIMAL } from '../http/duration.js';
@@ -15,8 +22,7 @@ const FALSE = /^(false|no|off|0)$/;
 const POINT_FOR_THOUSANDS = /^[1-9]\d{0,2}\.000$/;
 
 /** Points out a probable slip. It is no error, because data that once loaded must keep loading. */
-export const warn = (path: string, problem: string): void =>
-  console.warn(`${PREFIX} ${path} ${problem}`);
+export const warn = (path: string, problem: string): void => printWarning(`${path} ${problem}`);
 
 /** A key as it may stand in a message: on one line, without control characters. */
 export const printable = (key: string): string => key.replace(/[^ -~]/g, '?');

@@ -27,7 +27,8 @@ export const GRACE = 250;
 
 /**
  * The `AbortController` of one call. The deadline, the caller, `handle.stop()` and a plugin's
- * refusal can abort it. Timers and listeners exist only while a step is awaited, so a call has nothing to clean up.
+ * refusal can abort it. Timers and listeners exist only while a step is awaited, so a call has
+ * nothing to clean up.
  */
 export class CallController {
   /** The signals and cancel tokens that cancel the call. */

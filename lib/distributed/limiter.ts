@@ -1,6 +1,6 @@
 // What we know about rate-limiter-flexible's limiters: their settings, their wrappers, and which
 // of them are served poorly or not at all.
-import { PREFIX, check, invalid, withMethods } from '../core/check.js';
+import { check, invalid, warn, withMethods } from '../core/check.js';
 import { field, hasMethod } from '../core/values.js';
 
 /** What a limiter says about one key. */
@@ -134,6 +134,6 @@ export function checkLimiter(limiter: Limiter): void {
     throw invalid(`${name}.useRedisPackage`, 'true for a node-redis client', false);
   }
   for (const [applies, problem] of WARNINGS) {
-    if (parts.some(applies)) console.warn(`${PREFIX} ${name} ${problem}`);
+    if (parts.some(applies)) warn(`${name} ${problem}`);
   }
 }

@@ -57,6 +57,12 @@ export function setHeader(request: HasHeaders, name: string, value: unknown): vo
   for (const { group, key } of places) Reflect.deleteProperty(group, key);
 }
 
+/** The same on a copy of the headers: an interceptor may have put an object there that other requests use too. */
+export function setHeaderOnCopy(request: HasHeaders, name: string, value: unknown): void {
+  if (isObject(request.headers)) request.headers = copyHeaders(request.headers);
+  setHeader(request, name, value);
+}
+
 /** A flat copy of the headers that apply. It may also hold the groups themselves. */
 export const flattenHeaders = (request: HasHeaders): Fields =>
   Object.assign({}, ...groupsOf(request)) as Fields;

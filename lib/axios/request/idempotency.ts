@@ -1,10 +1,9 @@
 import { check } from '../../core/check.js';
-import { isObject } from '../../core/values.js';
 import { KEYED_METHODS, listsMethod } from '../../http/methods.js';
 import { randomUuid } from '../../http/uuid.js';
 import type { RequestPolicy } from '../policy.js';
 import type { RequestConfig } from '../types.js';
-import { copyHeaders, getHeader, setHeader } from './headers.js';
+import { getHeader, setHeaderOnCopy } from './headers.js';
 
 export const takesKey = (method: string | undefined, policy: RequestPolicy): boolean =>
   !!policy.idempotencyKey && listsMethod(KEYED_METHODS, method);
@@ -22,8 +21,6 @@ export function addKey(config: RequestConfig, policy: RequestPolicy, sentKey: un
       'a string of printable ASCII',
     ]);
   }
-  // An interceptor may have put an object there that other requests use too.
-  if (isObject(config.headers)) config.headers = copyHeaders(config.headers);
-  setHeader(config, header, key);
+  setHeaderOnCopy(config, header, key);
   return key;
 }

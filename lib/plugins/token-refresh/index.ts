@@ -1,4 +1,4 @@
-import { copyHeaders, getHeader, setHeader } from '../../axios/request/headers.js';
+import { getHeader, setHeaderOnCopy } from '../../axios/request/headers.js';
 import { redirectedTo } from '../../axios/response/redirects.js';
 import type { RequestConfig, RetryContext, RetryPlugin } from '../../axios/types.js';
 import { FUNCTION, PREFIX, TIME_LIMIT, check, checkOptions, warn } from '../../core/check.js';
@@ -120,9 +120,7 @@ export function tokenRefresh(options: TokenRefreshOptions): RetryPlugin {
       if (!config || !renewal?.value || credentialOf(config) !== renewal.refused) return undefined;
       // An interceptor or a hook may have sent this attempt to another server.
       if (!goesTo(renewal.origins, config)) return undefined;
-      // An interceptor may have put an object there that other requests use too.
-      config.headers = copyHeaders(config.headers);
-      setHeader(config, header, renewal.value);
+      setHeaderOnCopy(config, header, renewal.value);
       return undefined;
     },
     onSuccess: (_, call) => void calls.delete(call),
