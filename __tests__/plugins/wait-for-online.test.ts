@@ -5,6 +5,7 @@ import {
   failure,
   install,
   mocked,
+  never,
   nextTurn,
   reasonOf,
   until,
@@ -83,7 +84,7 @@ test('a response lets the held attempts go', async () => {
 test('a cancelled call is never sent, and leaves no timer', async () => {
   const go = openPage();
   const { api, sent } = mocked([200]);
-  const sleep = jest.fn(() => new Promise(() => {}));
+  const sleep = jest.fn(never);
   installRetry(api, browserPolicy({ clock: { now: () => 0, random: () => 0, sleep } }));
   go('offline');
   const controller = new AbortController();

@@ -1,5 +1,6 @@
 // Runs examples/service as a process, and plays its upstream.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { deferred } from '../support/helpers.js';
 import { startProgram } from '../support/running-program.js';
 import { play, serve } from '../support/server.js';
 
@@ -63,15 +64,16 @@ test('in an outage the upstream gets fewer requests than there are calls', async
 });
 
 test('a SIGTERM ends a Retry-After, lets a request in flight finish, and exits', async () => {
-  let onSlowRequest;
-  const slowRequest = new Promise((resolve) => (onSlowRequest = resolve));
+  const slowRequest = deferred();
   const { get, child, closed, countOf, printed } = await startService((url) =>
-    url.endsWith('busy') ? [429, { 'retry-after': 20 }] : (_, response) => onSlowRequest(response),
+    url.endsWith('busy')
+      ? [429, { 'retry-after': 20 }]
+      : (_, response) => slowRequest.resolve(response),
   );
   const waiting = get('/products/busy');
   await printed(/retrying in 20000 ms/);
   const inFlight = get('/products/slow');
-  const slowResponse = await slowRequest;
+  const slowResponse = await slowRequest.promise;
 
   const signalled = performance.now();
   child.kill('SIGTERM');

@@ -4,23 +4,20 @@ import MockAdapter from 'axios-mock-adapter';
 import NodeForm from 'form-data';
 import { installRetry } from '../../lib/index.js';
 import { installRetry as installLite } from '../../lib/lite/index.js';
-import { BASE_URL, adapters, failure, reasonOf, until, using } from '../support/helpers.js';
+import {
+  BASE_URL,
+  adapters,
+  failure,
+  mocked,
+  never,
+  reasonOf,
+  until,
+  using,
+} from '../support/helpers.js';
 import { LITE_TABLE, expectCase, toolsFor } from '../support/lite-table.js';
 import { closedPort, serve } from '../support/server.js';
 
 const installMain = (api, policy) => installRetry(api, { ...policy, interceptors: 'once' });
-
-/** An instance whose adapter answers with the statuses in order and repeats the last. */
-function stubbed(statuses, defaults = {}) {
-  const sent = [];
-  const adapter = async (config) => {
-    const status = statuses[Math.min(sent.push(config), statuses.length) - 1];
-    const response = { status, headers: {}, config };
-    if (config.validateStatus?.(status) ?? true) return response;
-    throw new axios.AxiosError('failed', 'ERR_BAD_RESPONSE', config, {}, response);
-  };
-  return { api: axios.create({ baseURL: BASE_URL, adapter, ...defaults }), sent };
-}
 
 // With or without us, axios-mock-adapter throws on the headers of axios 0.35.
 const testWithMock = axios.VERSION.startsWith('0.35.') ? test.skip : test;
@@ -35,7 +32,7 @@ describe.each([
     ['an error', {}],
     ['a response', { validateStatus: null }],
   ])('a retrier that came first and resends %s gets one attempt each time', async (_, defaults) => {
-    const { api, sent } = stubbed([503], defaults);
+    const { api, sent } = mocked([503], defaults);
     const resend = ({ config }) =>
       config.resends === 2
         ? 'gave up'
@@ -122,14 +119,14 @@ describe.each([
       seen.push((config.url += '!'), (config.headers['X-Seen'] += '!'));
       return { status: 503, headers: {}, config };
     };
-    const { api } = stubbed([], { adapter });
+    const api = axios.create({ baseURL: BASE_URL, adapter });
     install(api, { retries: 1 });
     await api.get('/', { headers: { 'X-Seen': 'a' } });
     expect(seen).toEqual(['/!', 'a!', '/!', 'a!']);
   });
 
   test('a wait leaves no listener on the signal', async () => {
-    const { api } = stubbed([503, 200]);
+    const { api } = mocked([503, 200]);
     const listeners = new Set();
     const addEventListener = jest.fn((_, listener) => listeners.add(listener));
     const removeEventListener = (_, listener) => listeners.delete(listener);
@@ -139,7 +136,7 @@ describe.each([
   });
 
   test("uninstall removes its own interceptors, and after a clearing nobody else's", async () => {
-    const { api } = stubbed([503]);
+    const { api } = mocked([503]);
     const { request, response } = api.interceptors;
     const count = () => [...request.handlers, ...response.handlers].filter(Boolean).length;
     install(api).uninstall();
@@ -161,7 +158,7 @@ describe('lite alone', () => {
     ['lite', 'main', installLite, installMain],
     ['main', 'lite', installMain, installLite],
   ])('an install of %s is replaced by one of %s', async (_, __, first, second) => {
-    const { api, sent } = stubbed([503]);
+    const { api, sent } = mocked([503]);
     const replaced = first(api, { retries: 4, wait: 0 });
     second(api, { retries: 1, wait: 0 });
     replaced.uninstall();
@@ -170,7 +167,7 @@ describe('lite alone', () => {
   });
 
   test('an option of the main entry is refused, and the error points there', async () => {
-    const { api, sent } = stubbed([200]);
+    const { api, sent } = mocked([200]);
     expect(() => installLite(api, { deadline: 5 })).toThrow(/policy\.deadline .*main entry/);
     expect(() => installLite(api, { respectRetryAfter: () => 1 })).toThrow(/respectRetryAfter/);
     installLite(api);
@@ -197,7 +194,7 @@ describe('lite alone', () => {
   });
 
   test('a request leaves at once, as it does without the install', () => {
-    const adapter = jest.fn(() => new Promise(() => {}));
+    const adapter = jest.fn(never);
     const api = axios.create({ baseURL: BASE_URL, adapter });
     installLite(api);
     void api.get('/');
