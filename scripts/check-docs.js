@@ -10,9 +10,9 @@ const SCRATCH = '.snippets';
 const MANIFEST = JSON.parse(readFileSync('package.json', 'utf8'));
 /** The files and folders that are in the package. npm adds the first three by itself. */
 const SHIPPED = ['LICENSE', 'README.md', 'package.json', ...MANIFEST.files];
-const PAGES = ['CHANGELOG.md', 'CONTRIBUTING.md', 'README.md', 'contributing', 'docs']
-  .filter(existsSync)
-  .flatMap((entry) => (entry.endsWith('.md') ? entry : pagesIn(entry)));
+const PAGES = ['CHANGELOG.md', 'CONTRIBUTING.md', 'README.md', 'contributing', 'docs'].flatMap(
+  (entry) => (entry.endsWith('.md') ? entry : pagesIn(entry)),
+);
 /** What a snippet may use without introducing it. */
 const GIVEN = `
   declare const api: import('axios').AxiosInstance;
