@@ -77,3 +77,18 @@ describe.each(['xhr', 'fetch'])('on the %s adapter', (adapter) => {
     ]);
   });
 });
+
+test('the calls of a page that starts without a token share one refresh', async () => {
+  const { url, hits } = await serveAcrossOrigins([
+    ({ headers }, response) => response.writeHead(headers['x-token'] === 'new' ? 200 : 401).end(),
+  ]);
+  const refreshes = await runInPage({ baseURL: url }, async (api) => {
+    const { installRetry, browserPolicy, tokenRefresh } = globalThis;
+    let count = 0;
+    const refresh = () => ((count += 1), new Promise((done) => setTimeout(done, 50, 'new')));
+    installRetry(api, browserPolicy({ plugins: [tokenRefresh({ refresh, header: 'X-Token' })] }));
+    await Promise.all(Array.from({ length: 10 }, () => api.get('/')));
+    return count;
+  });
+  expect([refreshes, hits.length]).toEqual([1, 20]);
+});

@@ -234,16 +234,23 @@ describe('the refresh', () => {
     ]);
   });
 
-  test.each([
-    ['hangs', () => never],
-    [
-      'waits for itself after an await',
-      (getApi) => async () => (await nextTurn(), getApi().post('/token')),
-    ],
-  ])('fails at its timeout if it %s', async (_, make) => {
-    const { api, refresh } = signIn([401], { refresh: make(() => api), timeout: 50 });
+  test('fails at its timeout if it waits for itself after an await', async () => {
+    const { api, refresh } = signIn([401], {
+      refresh: async () => (await nextTurn(), api.post('/token')),
+      timeout: 50,
+    });
     const { response, cause } = await failure(api.get('/'));
     expect([response.status, cause.code, refresh.mock.calls.length]).toEqual([401, 'ETIMEDOUT', 1]);
+  });
+
+  test('is an outage at its timeout if it hangs', async () => {
+    const { api, refresh } = signIn([401], { refresh: never, timeout: 50 });
+    const { code, cause } = await failure(api.get('/'));
+    expect([code, cause.code, refresh.mock.calls.length]).toEqual([
+      'ERR_TOKEN_REFRESH',
+      'ETIMEDOUT',
+      1,
+    ]);
   });
 
   test('is not started by a call without retries, another status or a function', async () => {
@@ -358,6 +365,7 @@ test.each([
   [{}, /refresh must be a function/],
   [{ refresh() {}, origins: ['api.example.com'] }, /origins must be a list of origins/],
   [{ refresh() {}, origins: ['https://*.example.com'] }, /origins/],
+  [{ refresh() {}, key: 'app' }, /tokenRefresh.key must be a function/],
   [{ refresh() {}, header: 'a b' }, /header/],
   [{ refresh() {}, origin: [] }, /use origins/],
 ])('%j is refused', (options, message) => {

@@ -8,11 +8,11 @@ import { serve } from './server.js';
 
 const PAGE_SCRIPT = `
   import axios from 'axios';
-  import { installRetry } from 'axios-retry-policy';
+  import * as lib from 'axios-retry-policy';
   import { download } from 'axios-retry-policy/download';
   import { installRetry as installLite } from 'axios-retry-policy/lite';
   import { virtualClock } from 'axios-retry-policy/testing';
-  Object.assign(globalThis, { axios, download, installLite, installRetry, virtualClock });
+  Object.assign(globalThis, lib, { axios, download, installLite, virtualClock });
 `;
 
 let browser, page, script;

@@ -11,6 +11,8 @@ export interface Abort {
   code?: string;
   cause?: unknown;
   retryAfter?: number;
+  /** Set if something has failed, such as the body's stream, so that this is no plugin's refusal. */
+  isFailure?: boolean;
 }
 
 /** Gives an error the abort's `code`, and its `cause` and `retryAfter` where it has them. */

@@ -19,6 +19,12 @@ export const isCancel = (error: unknown): boolean => !!field(error, '__CANCEL__'
 export const isTimeoutReason = (reason: unknown): boolean =>
   field(reason, 'name') === 'TimeoutError';
 
+/** Whether the user's code threw because it was aborted. Its own `AbortSignal.timeout` does not count. */
+export function isCancellation(error: unknown): boolean {
+  const reason = field(error, 'cause') ?? field(field(field(error, 'config'), 'signal'), 'reason');
+  return (isCancel(error) || field(error, 'name') === 'AbortError') && !isTimeoutReason(reason);
+}
+
 // Thousands of calls may share a source. Adding and removing a listener takes time in proportion
 // to their number, and Node warns past ten, so each source gets a single listener.
 const watched = new WeakMap<CancelSource, { callbacks: Set<() => void>; listener: () => void }>();

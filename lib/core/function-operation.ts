@@ -2,12 +2,12 @@ import { createAbortController } from './abort-controller.js';
 import { waitForAdmission } from './admission.js';
 import { withAbortFields, type Abort } from './call-controller.js';
 import type { Call } from './call.js';
-import { isCancel, isTimeoutReason } from './cancellation.js';
+import { isCancellation } from './cancellation.js';
 import { abortedOutcome, localFailure, type Operation, type Outcome } from './operation.js';
 import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from './send.js';
 import { fulfilledWith, type Settled } from './settled.js';
 import type { BaseContext, WithReason } from './types.js';
-import { field, isTooManyRequests } from './values.js';
+import { isTooManyRequests } from './values.js';
 
 /** What the function given to `retryCall` is told. */
 export interface CallAttempt {
@@ -99,10 +99,4 @@ export class FunctionOperation implements Operation {
     const kind = this.isTimeout(thrown) ? 'timeout' : 'other';
     return { ...localFailure(thrown, undefined, kind), isRetryable: true };
   }
-}
-
-/** An abort that the function met. Its own `AbortSignal.timeout` is a failure like any other. */
-function isCancellation(error: unknown): boolean {
-  const reason = field(error, 'cause') ?? field(field(field(error, 'config'), 'signal'), 'reason');
-  return (isCancel(error) || field(error, 'name') === 'AbortError') && !isTimeoutReason(reason);
 }

@@ -66,12 +66,14 @@ export const localFailure = (
 });
 
 /** The outcome for an attempt or a wait that was aborted, with the `error` made for it. */
-export function abortedOutcome({ reason }: Abort, error: unknown, config?: unknown): Outcome {
+export function abortedOutcome(
+  { reason, isFailure }: Abort,
+  error: unknown,
+  config?: unknown,
+): Outcome {
   if (reason === 'deadline') return localFailure(error, config, 'timeout');
   if (reason === 'canceled') return localFailure(error, config, 'canceled');
   const outcome = localFailure(error, config);
-  // A body stream that is broken or used up is the only other cause that is not a plugin.
-  if (reason !== 'not-retryable' && reason !== 'body-not-replayable')
-    outcome.details.refused = true;
+  if (!isFailure) outcome.details.refused = true;
   return outcome;
 }

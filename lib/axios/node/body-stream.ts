@@ -11,7 +11,7 @@ export function watchBodyStream(attempt: Attempt): void {
   const onEnd = (cause?: unknown) => {
     if (attempt.wasSent || attempt.isDiscarded || controller.aborted) return;
     const { message = 'the request body was closed unsent', code } = (cause ?? {}) as BodyError;
-    controller.abort({ reason: 'not-retryable', message, code, cause });
+    controller.abort({ reason: 'not-retryable', message, code, cause, isFailure: true });
   };
   body.on?.('error', onEnd);
   // A stream that `beforeSend` has read to its end has not failed.

@@ -9,3 +9,6 @@ export { lendPrototype } from './mock-adapter.js';
 export { neverLeft } from './never-left.js';
 export { closeStaleSockets, finalUrlOf, headOf, isUploading } from './sockets.js';
 export { releaseFailure } from './waiting.js';
+
+/** Node may serve many users, whatever its globals say: servers fake `window`. */
+export const hasOneUser = (): boolean => false;

@@ -44,7 +44,7 @@ export function useUpStreams({ call, config, bodyStreams }: Attempt): void {
     bodyStreams.some((one) => usedStreams.has(one) || isSentForm(one))
   ) {
     const message = 'the request body is a stream that has already been sent';
-    throw call.controller.abort({ reason: 'body-not-replayable', message });
+    throw call.controller.abort({ reason: 'body-not-replayable', message, isFailure: true });
   }
   for (const stream of bodyStreams) usedStreams.add(stream);
 }
