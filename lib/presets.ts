@@ -1,23 +1,41 @@
 import type { RetryPlugin, RetryPolicy } from './axios/types.js';
+import type { Call } from './core/call.js';
+import type { PluginReason } from './core/types.js';
 import { exponential } from './core/waits.js';
 import { definePolicy, type Preset } from './define-policy.js';
 import { rateLimitHeaders } from './http/rate-limit-headers.js';
 import { circuitBreaker } from './plugins/breaker/circuit-breaker.js';
 import { retryBudget } from './plugins/retry-budget.js';
+import { Hangs, watchHangs } from './plugins/shared/hangs.js';
 import { sharedCooldown } from './plugins/limits/shared-cooldown.js';
 import { waitForOnline } from './plugins/wait-for-online.js';
 
 /** A veto and not a `stopIf`, which a user's own `stopIf` would replace. */
-const noLateRetry: RetryPlugin = {
-  veto: ({ elapsed, delay }) => (elapsed + delay > 10_000 ? 'stopped' : undefined),
+const noLongWaits: RetryPlugin = {
+  veto({ delay }, call) {
+    const waited = (call as Partial<Call>).state?.waited ?? 0;
+    return waited + delay > 10_000 ? ('deadline' as PluginReason) : undefined;
+  },
 };
 
+/** The rule on hangs of `retryBudget`, without the reserve, which would fail a page of 200 tiles. */
+function noRepeatedHangs(): RetryPlugin {
+  const hangs = new Hangs();
+  const { hooks, attemptSent, hasHungAgain } = watchHangs();
+  return {
+    protection: 'retryBudget',
+    ...hooks,
+    onAttempt: (_, call) => attemptSent(call, hangs),
+    veto: (_, call) => (hasHungAgain(call) ? 'budget-exhausted' : undefined),
+  };
+}
+
 /**
- * For a browser app: 2 retries, `interceptors: 'once'` and `waitForOnline()`. It begins no wait that
- * would end more than 10 s into the call, but it never cuts an upload or a slow answer.
+ * For a browser app: 2 retries, `interceptors: 'once'` and `waitForOnline()`. A call's waits add up
+ * to 10 s at most, and a server that keeps hanging gets no retry. It never cuts an upload.
  */
 export function browserPolicy(overrides?: RetryPolicy): Preset {
-  const plugins = [noLateRetry, waitForOnline()];
+  const plugins = [noLongWaits, noRepeatedHangs(), waitForOnline()];
   return definePolicy({ retries: 2, interceptors: 'once', plugins }, overrides);
 }
 

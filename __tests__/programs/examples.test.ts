@@ -15,8 +15,6 @@ test.each([
     'service/start.js',
     /200 .*flaky[^]*ETIMEDOUT[^]*200 .*hanging[^]*503 .*retries-exhausted[^]*503 .*stopped.*\n.*code 0/,
   ],
-  ['polling.js', /done after 4 polls/],
-  ['failover.js', /answered by the standby/],
   ['upload.js', /(the whole file\n.*){2}201/],
   ['download.js', /^\d\d?% of 4 MB\n[^]*100% of 4 MB\nsaved the whole file over 4 connections/],
   ['yaml-policy.js', /200 on attempt 5/],
@@ -27,6 +25,18 @@ test.each([
 ])('%s', async (file, output) => {
   expect(await runProgram(`examples/${file}`)).toMatch(output);
 });
+
+describe.each(['none', 'browserPolicy', 'servicePolicy', 'batchPolicy'])(
+  'with the preset %s',
+  (preset) => {
+    test.each([
+      ['polling.js', /^20 of 20 jobs are done, after 10 polls each/],
+      ['failover.js', /^200 of 200 calls were answered by the standby/],
+    ])('%s', async (file, output) => {
+      expect(await runProgram(`examples/${file}`, preset)).toMatch(output);
+    });
+  },
+);
 
 test('batch-job.js goes on past a bad record, and then exits with an error', async () => {
   await expect(runProgram('examples/batch-job.js')).rejects.toMatchObject({

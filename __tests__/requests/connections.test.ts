@@ -287,3 +287,34 @@ describe('a pool of keep-alive sockets', () => {
     expect(onConnection).not.toHaveBeenCalled();
   });
 });
+
+describe('a POST whose connection hangs', () => {
+  /** The first lookup never answers, which leaves the socket as a dropped handshake does. */
+  function hangingOnce() {
+    let lookups = 0;
+    const lookup = (_, { all }, done) =>
+      lookups++ && done(null, all ? [{ address: '127.0.0.1', family: 4 }] : '127.0.0.1', 4);
+    return new http.Agent({ lookup });
+  }
+  const byName = (url) => url.replace('127.0.0.1', 'localhost');
+  // axios 0.x does not say which request it has aborted.
+  const limits = [
+    { timeout: 300 },
+    ...(axios.VERSION < '1' ? [] : [{ retry: { attemptTimeout: 300 } }]),
+  ];
+
+  test.each(limits)('is retried after %j', async (limit) => {
+    const { url, hits } = await serve([200]);
+    const config = { url: byName(url), httpAgent: hangingOnce(), ...limit };
+    expect([await postOutcomeOf(config), hits.length]).toEqual([['timeout', 200], 1]);
+  });
+
+  test.each(limits)('is not once it was written, or redirected, under %j', async (limit) => {
+    const silent = await serve(['hang']);
+    const redirecting = await serve([[307, { location: byName(silent.url) }]]);
+    for (const { url } of [silent, redirecting]) {
+      const outcome = await postOutcomeOf({ url, httpAgent: hangingOnce(), ...limit });
+      expect(outcome).toEqual(['timeout', 'method-not-allowed']);
+    }
+  });
+});

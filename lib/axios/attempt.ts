@@ -19,6 +19,8 @@ export class Attempt {
   rawHeaders?: object;
   /** What the attempt threw first. `transformResponse` may then throw on that error's response. */
   error?: unknown;
+  /** What the adapter threw when a time limit had it aborted. */
+  abortError?: unknown;
   /** Set once the attempt is given up. It then reports no more progress. */
   isDiscarded = false;
   /** Aborts the signal of our own that the adapter gets under a time limit. */

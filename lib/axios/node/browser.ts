@@ -24,6 +24,7 @@ export {
   nothing as isNodeForm,
   nothing as isSentForm,
   nothing as isUploading,
+  nothing as keepAbortError,
   nothing as lendPrototype,
   nothing as neverLeft,
   nothing as releaseFailure,

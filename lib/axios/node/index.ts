@@ -6,7 +6,7 @@ export { checkUnread, watchBodyStream } from './body-stream.js';
 export { isCutBody, rejectCutBody } from './cut-bodies.js';
 export { copyNodeForm, isNodeForm, isSentForm, streamsOfForm } from './form-data.js';
 export { lendPrototype } from './mock-adapter.js';
-export { neverLeft } from './never-left.js';
+export { keepAbortError, neverLeft } from './never-left.js';
 export { closeStaleSockets, finalUrlOf, headOf, isUploading } from './sockets.js';
 export { releaseFailure } from './waiting.js';
 

@@ -1,7 +1,10 @@
 // The proofs that `retryUnsent` needs. Browsers and Workers give none.
-import { field, type Fields } from '../../core/values.js';
+import { race } from '../../core/race.js';
+import type { Settled } from '../../core/settled.js';
+import { field, isFunction, type Fields } from '../../core/values.js';
 import { causesOf } from '../../http/transport-errors.js';
 import type { Attempt } from '../attempt.js';
+import { closeStream } from '../streams.js';
 import type { RequestConfig } from '../types.js';
 import { agentLineOf } from './agent-errors.js';
 import { awaitsSocket, nodeRequestOf } from './sockets.js';
@@ -19,8 +22,20 @@ const UNSENT_ERRORS = [
   /^ERR_HTTP2_(STREAM_CANCEL|GOAWAY|STREAM_ERROR .*REFUSED_STREAM)/,
 ];
 
-/** Whether the error proves that no server got the request, not even one that redirected it. */
-export function neverLeft({ error, config, bodyStreams }: Attempt): boolean {
+/**
+ * Our own timeout error knows nothing of the socket. The error with which the http adapter of
+ * axios 1.x answers the abort does, and comes at once. Another adapter may never answer.
+ */
+export async function keepAbortError(attempt: Attempt, aborted: Promise<Settled>): Promise<void> {
+  const { adapter } = attempt.config;
+  if (isFunction(adapter) && adapter.name !== 'http') return;
+  const result = await race<Settled | undefined>(aborted, 0, () => undefined);
+  if (result?.rejected) attempt.abortError = result.value;
+}
+
+/** Whether the error proves that no server got or will get the request, not even one that redirected it. */
+export function neverLeft(attempt: Attempt): boolean {
+  const { config, bodyStreams, abortError: error = attempt.error } = attempt;
   const request = nodeRequestOf(error);
   const socket = Object(request.socket) as Fields;
   // A `TLSSocket` that an agent made without `tls.connect` stays `secureConnecting` for ever.
@@ -28,10 +43,12 @@ export function neverLeft({ error, config, bodyStreams }: Attempt): boolean {
   // A body stream can fail midway with the connect error of its own source. So with one, Node must
   // confirm that the socket wrote nothing, or that the HTTP/2 stream was never opened.
   const isOwnError = bodyStreams.length === 0 || socket._bytesDispatched === 0 || !!request.pending;
-  return (
-    isFirstRequest(error, config) &&
-    ((isOwnError && isUnsentError(error)) || awaitsSocket(error) || isInTlsHandshake)
-  );
+  // Node holds the bytes back until the socket connects. A mock's socket counts no bytes either.
+  const neverConnected = !!socket._pendingData && socket._bytesDispatched === 0;
+  const wroteNothing = neverConnected || isInTlsHandshake || awaitsSocket(error);
+  // After its `timeout`, axios 1.6 leaves the request open, and so it could yet go out.
+  if (wroteNothing) closeStream(request);
+  return isFirstRequest(error, config) && (wroteNothing || (isOwnError && isUnsentError(error)));
 }
 
 /** Whether the error is known to come from the attempt's own request, before any redirect. */

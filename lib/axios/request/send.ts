@@ -7,6 +7,7 @@ import { field, ignore, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import { isDefaultAdapter } from '../hook/first-dispatch.js';
 import type { AxiosAccess, Dispatch } from '../hook/types.js';
+import { keepAbortError } from '../node/index.js';
 import { discard } from '../response/discard.js';
 import { responseStream } from '../streams.js';
 import { configsToSend } from './configs-to-send.js';
@@ -47,10 +48,13 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
   try {
     // The adapter's own error is a value here, so that only running out of time throws.
     const pending = callAdapter(attempt, dispatch, signal).then(fulfilledWith, rejectedWith);
-    const result = await withinTimeLimit(call, pending, timeoutError).catch((error: unknown) => {
-      discard(attempt);
-      throw error;
-    });
+    const result = await withinTimeLimit(call, pending, timeoutError).catch(
+      async (error: unknown) => {
+        discard(attempt);
+        await keepAbortError(attempt, pending);
+        throw error;
+      },
+    );
     response = result.rejected ? field(result.value, 'response') : result.value;
     return unwrap(result) as AxiosResponse;
   } finally {

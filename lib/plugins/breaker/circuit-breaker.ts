@@ -24,6 +24,9 @@ interface BreakerOptions extends KeyOption {
   onStateChange?: (change: { key: string; from: CircuitState; to: CircuitState }) => unknown;
 }
 
+/** A quiet process never reaches `minimumAttempts`. A user who sets a count has chosen their own. */
+const HANGS_IN_TURN = 5;
+
 /** A plugin whose circuits can be read and reset. */
 export interface CircuitBreaker extends RetryPlugin {
   /** The state of one circuit. By default the key is an origin, such as `https://example.com`. */
@@ -36,8 +39,8 @@ export interface CircuitBreaker extends RetryPlugin {
 
 /**
  * Stops sending to a server that keeps failing, and refuses with `ERR_CIRCUIT_OPEN` until a probe
- * succeeds. Defaults: opens when half of at least 20 attempts in 10,000 ms fail, for 5,000 ms,
- * per origin. Neither a 429 nor a failed retry counts in that half.
+ * succeeds. Defaults: opens when half of at least 20 attempts in 10,000 ms fail, or five calls hang
+ * in turn, for 5,000 ms, per origin. Neither a 429 nor a failed retry counts in that half.
  */
 export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
   checkOptions('circuitBreaker', options, {
@@ -58,6 +61,8 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
     minimumAttempts: options.minimumAttempts ?? 20,
     window: options.window ?? 10_000,
     consecutiveFailures: options.consecutiveFailures ?? Infinity,
+    hangsInTurn:
+      (options.minimumAttempts ?? options.consecutiveFailures) ? Infinity : HANGS_IN_TURN,
     openFor: options.openFor ?? 5000,
     probes: options.probes ?? 1,
   };

@@ -4,6 +4,7 @@ import type { Clock } from '../../core/types.js';
 import { isTooManyRequests } from '../../core/values.js';
 import { originOf } from '../../labels/target.js';
 import { isAnswer } from '../shared/answer.js';
+import { Hangs, type NoteEnd } from '../shared/hangs.js';
 import { circuitOpen } from '../shared/refusals.js';
 import { UnansweredTime } from './unanswered-time.js';
 import { WindowCount } from '../shared/window-count.js';
@@ -16,6 +17,8 @@ export interface CircuitSettings {
   minimumAttempts: number;
   window: number;
   consecutiveFailures: number;
+  /** How many calls that hang in turn open the circuit. */
+  hangsInTurn: number;
   openFor: number;
   probes: number;
 }
@@ -33,6 +36,13 @@ interface Admitted {
   /** When it was admitted or, if it was then held back, when it left the last queue. */
   since: number;
   progress: 'admitted' | 'sent' | 'released';
+  noteEnd?: NoteEnd;
+}
+
+/** What an attempt's end says of the server. */
+interface Verdict {
+  failed: boolean;
+  hang: ReturnType<NoteEnd>;
 }
 
 interface Closed {
@@ -42,6 +52,9 @@ interface Closed {
   /** Failed retries are left out, or one broken route would outweigh several healthy ones. */
   firstFailures: WindowCount;
   streak: number;
+  hangs: Hangs;
+  /** The first hang since the last success, and those of first attempts that were sent after it. */
+  hangsInTurn: number;
 }
 
 interface HalfOpen {
@@ -95,7 +108,10 @@ export class Circuit {
         if (attempt.progress !== 'admitted') return;
         attempt.progress = 'sent';
         this.confirm(attempt);
-        this.unanswered.attemptSent(this.clock.now());
+        const sentAt = this.clock.now();
+        this.unanswered.attemptSent(sentAt);
+        if (attempt.phase.state === 'closed')
+          attempt.noteEnd = attempt.phase.hangs.attemptSent(sentAt);
       },
       release: (end) => this.release(attempt, end, now - elapsed),
     };
@@ -112,7 +128,9 @@ export class Circuit {
     const isTroubled =
       phase.state !== 'closed' || (phase.streak > 0 && settings.consecutiveFailures < Infinity);
     const memory = settings.window * (isTroubled ? WINDOWS_TROUBLE_IS_REMEMBERED : 1);
-    return this.permitsOut === 0 && this.clock.now() - since >= memory;
+    const now = this.clock.now();
+    const isHanging = phase.state === 'closed' && !phase.hangs.isIdle(now);
+    return this.permitsOut === 0 && !isHanging && now - since >= memory;
   }
 
   /** A circuit that is forgotten counts as closed, so its observer must hear of that. */
@@ -157,27 +175,37 @@ export class Circuit {
     if (phase !== attempt.phase) return;
     // Behind a queue each attempt may be cut soon after it is sent, and only their sum shows a hang.
     // The call's age is its time limit, whether that was a `deadline` or an `AbortSignal.timeout`.
-    const isHanging = end.kind === 'timeout' && unanswered.at(now) >= (now - callStart) / 2;
-    const failed = isHanging || hasFailed(end);
+    const isSilent = end.kind === 'timeout' && unanswered.at(now) >= (now - callStart) / 2;
+    const failed = isSilent || hasFailed(end);
+    const hang = attempt.noteEnd?.(end, now);
     if (failed === undefined) return;
-    if (phase.state === 'closed') this.count(phase, attempt, failed, now);
+    if (phase.state === 'closed') this.count(phase, attempt, { failed, hang }, now);
     else if (failed) this.open();
     else if (phase.state === 'half-open' && ++phase.passed >= this.settings.probes) this.close();
   }
 
-  private count(phase: Closed, { isRetry }: Admitted, failed: boolean, now: number): void {
+  private count(
+    phase: Closed,
+    { isRetry }: Admitted,
+    { failed, hang }: Verdict,
+    now: number,
+  ): void {
     const { settings } = this;
     phase.attempts.add(now);
     phase.streak = failed ? phase.streak + 1 : 0;
     if (!failed) return phase.successes.add(now);
     if (!isRetry) phase.firstFailures.add(now);
+    if (hang === 'first') phase.hangsInTurn = 1;
+    else if (hang && !isRetry) phase.hangsInTurn += 1;
     const failures = phase.firstFailures.at(now);
     const successes = phase.successes.at(now);
     // A window may hold nothing but failed retries.
     const ratio = successes === 0 ? 1 : failures / (failures + successes);
     const isOverRatio =
       phase.attempts.at(now) >= settings.minimumAttempts && ratio >= settings.failureRatio;
-    if (isOverRatio || phase.streak >= settings.consecutiveFailures) this.open();
+    const isOverCount =
+      phase.streak >= settings.consecutiveFailures || phase.hangsInTurn >= settings.hangsInTurn;
+    if (isOverRatio || isOverCount) this.open();
   }
 
   private open(): void {
@@ -192,6 +220,8 @@ export class Circuit {
       successes: count(),
       firstFailures: count(),
       streak: 0,
+      hangs: new Hangs(),
+      hangsInTurn: 0,
     };
   }
 
