@@ -6,7 +6,7 @@ import { reply } from '../../support/server.js';
 
 /** Long enough for an attempt to show on the timeline. */
 const LATENCY = 200;
-/** Longer than the 10 s after which `browserPolicy()` begins no retry. */
+/** Longer than the 10 s of `browserPolicy()`, to show that they do not cut an answer off. */
 const SLOW_LATENCY = 11_000;
 
 const switches = {
@@ -48,16 +48,22 @@ function answer(route, { authorization }, body) {
   return route === 'POST /api/orders' ? [201, body] : [200, { item: 'tea' }];
 }
 
+function setSwitches(changes) {
+  if (changes?.failing !== undefined || changes?.failures !== undefined) failuresInARow.clear();
+  return Object.assign(switches, changes);
+}
+
 export async function handleApi(request, response) {
   const { method, url, headers } = request;
   const body = await json(request).catch(() => undefined);
-  if (url === '/switches') return reply(response, 200, Object.assign(switches, body));
+  if (url === '/switches') return reply(response, 200, setSwitches(body));
   if (!url.startsWith('/api/')) return reply(response, 404);
 
   const [status, data] = answer(`${method} ${url}`, headers, body);
   console.log(`${method} ${url} ${status}`);
-  const latency = switches.slow ? SLOW_LATENCY : LATENCY;
-  switches.slow = false;
-  await sleep(latency);
+  // Only orders are slowed, since the page waits for its own sign-in when it loads.
+  const isSlow = switches.slow && url.startsWith('/api/orders');
+  if (isSlow) switches.slow = false;
+  await sleep(isSlow ? SLOW_LATENCY : LATENCY);
   reply(response, status, data);
 }
