@@ -1,20 +1,14 @@
-// Connects the page's buttons and switches to the client.
+// Connects the page's buttons to the client.
 import { QueryObserver } from '@tanstack/query-core';
 import { api, queryClient } from '../client.js';
 import { recordCalls } from './recorder.js';
 import { store } from './shell.js';
+import { syncSwitches } from './switches.js';
 import { addToTimeline } from './timeline.js';
+import { summarize } from './wording.js';
 
 const find = (selector) => document.querySelector(selector);
-const switches = find('#switches');
-
-/** Sends `changes` to the server, and shows its switches. It turns some of them off itself. */
-async function syncSwitches(changes = {}) {
-  const response = await fetch('/switches', { method: 'POST', body: JSON.stringify(changes) });
-  for (const [name, value] of Object.entries(await response.json())) {
-    switches.elements[name][typeof value === 'boolean' ? 'checked' : 'value'] = value;
-  }
-}
+const recorder = recordCalls(addToTimeline);
 
 async function signIn() {
   const { data } = await api.post('/login', {}, { retry: false });
@@ -30,18 +24,22 @@ async function loadOrder() {
     queryKey: ['orders', id],
     queryFn: async ({ signal }) => (await api.get(`/orders/${id}`, { signal })).data,
   });
-  await query.refetch({ throwOnError: true });
+  const loaded = query.refetch({ throwOnError: true });
+  // Offline, TanStack Query does not call axios at all, so no plugin hears of the call.
+  const isPaused = query.getCurrentQuery().state.fetchStatus === 'paused';
+  if (isPaused) recorder.showPaused(`GET /orders/${id}`);
+  await loaded;
 }
 
+let lastPress = 0;
 /** Makes a button start `count` calls, and say what the app got from them. */
 function onClick(selector, call, count = 1) {
   find(selector).addEventListener('click', async () => {
+    const press = ++lastPress;
     find('#result').textContent = '';
     const results = await Promise.allSettled(Array.from({ length: count }, call));
-    const failures = results.filter(({ status }) => status === 'rejected');
-    const error = failures.length > 0 ? ` ${failures[0].reason.message}.` : '';
-    find('#result').textContent = `${count - failures.length} of ${count} succeeded.${error}`;
-    if (navigator.onLine) await syncSwitches();
+    if (press === lastPress) find('#result').textContent = summarize(results);
+    await syncSwitches();
   });
 }
 
@@ -49,13 +47,13 @@ await signIn();
 await syncSwitches();
 queryClient.mount();
 // Plugins add up across layers, so the timeline needs no line in client.js.
-api.defaults.retry = { plugins: [recordCalls(addToTimeline)] };
+api.defaults.retry = { plugins: [recorder.plugin] };
 
 onClick('#load-one', loadOrder);
 onClick('#load-ten', loadOrder, 10);
 onClick('#place', () => api.post('/orders', { item: 'tea' }));
 onClick('#sign-in', signIn);
-switches.addEventListener('change', ({ target: { name, type, checked, value } }) =>
-  syncSwitches({ [name]: type === 'checkbox' ? checked : value }),
-);
+for (const event of ['online', 'offline']) {
+  addEventListener(event, () => (find('#offline').hidden = navigator.onLine));
+}
 find('main').inert = false;

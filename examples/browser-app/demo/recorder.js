@@ -1,9 +1,12 @@
 /**
- * A plugin that only watches. It gives `onRecord` a record for each call, and keeps it up to date:
- * `{ name, steps: [{ kind, label, from, to }], outcome }`. The step under way has no `to`.
+ * Makes a plugin that only watches. It gives `onRecord` a record for each call, and keeps it up to
+ * date: `{ name, steps: [{ kind, label, from, to }], outcome, error }`. The step under way has no
+ * `to`.
  */
 export function recordCalls(onRecord) {
   const records = new WeakMap();
+  /** By name, the records of queries that have not reached axios yet. */
+  const paused = new Map();
 
   function endStep(call, changes) {
     const step = records.get(call).steps.at(-1);
@@ -15,19 +18,26 @@ export function recordCalls(onRecord) {
     records.get(call).steps.push({ kind, label, from: performance.now() });
   }
 
-  function finish(call, outcome) {
+  function finish(call, outcome, error) {
     endStep(call);
     const record = records.get(call);
-    record.outcome = outcome;
+    Object.assign(record, { outcome, error });
     // This 401 was final, so the call never waited for a token.
     if (outcome === 'not-retryable' && record.steps.at(-1)?.kind === 'token') record.steps.pop();
   }
 
-  return {
+  function showPaused(name) {
+    const step = { kind: 'paused', label: 'offline', from: performance.now() };
+    paused.set(name, { name, steps: [step] });
+    onRecord(paused.get(name));
+  }
+
+  const plugin = {
     onCall({ config }, call) {
-      records.set(call, { name: `${config.method.toUpperCase()} ${config.url}`, steps: [] });
+      const name = `${config.method.toUpperCase()} ${config.url}`;
+      records.set(call, paused.get(name) ?? { name, steps: [] });
       if (!navigator.onLine) beginStep(call, 'offline', 'offline');
-      onRecord(records.get(call));
+      if (!paused.delete(name)) onRecord(records.get(call));
     },
     onAttempt: (_, call) => beginStep(call, 'sending'),
     // A permit is told how its attempt ended.
@@ -43,6 +53,7 @@ export function recordCalls(onRecord) {
       else if (response?.status !== 401) beginStep(call, 'wait', `${Math.round(delay)} ms`);
     },
     onSuccess: (_, call) => finish(call, 'success'),
-    onGiveUp: ({ reason }, call) => finish(call, reason),
+    onGiveUp: ({ reason, error }, call) => finish(call, reason, error),
   };
+  return { plugin, showPaused };
 }

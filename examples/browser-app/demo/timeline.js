@@ -1,5 +1,9 @@
 // Draws the recorder's calls. Calls that overlap in time share a chart, and the newest is on top.
+import { describeFailure } from './wording.js';
+
 const CHARTS_KEPT = 5;
+/** For the steps in which a call would otherwise look dead. */
+const HOLDS = { paused: 'Held by TanStack Query', offline: 'Held, and tried anyway after 30 s' };
 
 const container = document.querySelector('#charts');
 let chart;
@@ -9,6 +13,13 @@ function element(className, content = [], style = {}) {
   node.append(...[content].flat());
   Object.assign(node.style, style);
   return node;
+}
+
+function drawOutcome({ steps, outcome, error }) {
+  if (!outcome) return element('hold', HOLDS[steps.at(-1)?.kind]);
+  if (outcome === 'success') return element('outcome good', 'Succeeded');
+  const { words, reason } = describeFailure(error, outcome);
+  return element('outcome', [words, ' ', element('reason', reason)]);
 }
 
 function draw({ node, records, start }) {
@@ -22,15 +33,15 @@ function draw({ node, records, start }) {
       left: percent(from - start),
       width: percent(to - from),
     });
-  const rows = records.map(({ name, steps, outcome = '' }) =>
+  const rows = records.map((record) =>
     element('call', [
-      element('name', name),
-      element('track', steps.map(drawStep)),
-      element(outcome === 'success' ? 'outcome good' : 'outcome', outcome),
+      element('name', record.name),
+      element('track', record.steps.map(drawStep)),
+      drawOutcome(record),
     ]),
   );
 
-  const interval = span <= 4000 ? 500 : 1000 * Math.ceil(span / 8000);
+  const interval = span <= 3000 ? 500 : 1000 * Math.ceil(span / 6000);
   const ticks = Array.from({ length: Math.floor(span / interval) + 1 }, (_, index) =>
     element('tick', `${(index * interval) / 1000} s`, { left: percent(index * interval) }),
   );
