@@ -3,7 +3,6 @@ import { Call, emptyStats } from './core/call.js';
 import { FUNCTION, check, withMethods } from './core/check.js';
 import { FunctionOperation, type CallAttempt } from './core/function-operation.js';
 import { DEFAULT_POLICY, addLayer } from './core/layers.js';
-import { finishCall } from './core/loop.js';
 import type { HttpOptions, SharedOptions } from './core/policy.js';
 import { unwrap } from './core/settled.js';
 import type { Awaitable, BaseContext, WithReason } from './core/types.js';
@@ -44,8 +43,7 @@ function runnerFor(options: unknown) {
   const policy = addLayer(DEFAULT_POLICY, layer, 'policy');
   return async (fn: (attempt: CallAttempt) => unknown) => {
     const call = new Call(policy, emptyStats(), {});
-    const operation = new FunctionOperation(call, fn, signal);
-    return unwrap(await finishCall(call, operation, await operation.attempt()));
+    return unwrap(await new FunctionOperation(call, fn, signal).run());
   };
 }
 

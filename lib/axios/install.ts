@@ -47,7 +47,7 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
     runCall(config, interceptors, access) {
       warnOfLeftoverOptions(config);
       try {
-        const shared = new SharedState(setup, access, config, interceptors.later);
+        const shared = new SharedState(setup, access, config, interceptors.responseAfterInstall);
         return new RequestOperation(shared, config, interceptors).run();
       } catch (error) {
         // A bad `retry` option must be a rejection, which in axios 0.27 a throw would not be.

@@ -15,7 +15,7 @@ export function includesCache(instance: Instance, interceptors: Interceptor[]): 
   return !!onFulfilled && interceptors.some(({ fulfilled }) => fulfilled === onFulfilled);
 }
 
-/** On the config of a retryable failure, while the earlier interceptors are handling it. */
+/** On the config of a retryable failure, while the response interceptors are handling it. */
 const FAILURE_ID = 'retryFailureId';
 const failuresInHand = new Set<unknown>();
 let lastFailureId = 0;

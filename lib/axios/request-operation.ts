@@ -1,6 +1,6 @@
 import type { Abort } from '../core/call-controller.js';
 import type { Call } from '../core/call.js';
-import { finishCall } from '../core/loop.js';
+import { retryAsNeeded } from '../core/loop.js';
 import { localFailure, type Operation, type Outcome } from '../core/operation.js';
 import { fulfilledWith, unwrap, type Settled } from '../core/settled.js';
 import type { BaseContext, GiveUpReason, WithReason } from '../core/types.js';
@@ -10,7 +10,7 @@ import type { CallInterceptors } from './hook/types.js';
 import { applicableTo } from './interceptors/request.js';
 import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
-import { runWithoutSending } from './interceptors/unsent.js';
+import { runWithoutSending } from './interceptors/without-sending.js';
 import { releaseFailure } from './node/index.js';
 import { watchForResends } from './other-libraries.js';
 import type { RequestPolicy } from './policy.js';
@@ -22,11 +22,11 @@ import { fallbackResponse } from './response/fallback.js';
 import { runAttempt } from './run-attempt.js';
 import { isSafeToRepeat } from './safe-to-repeat.js';
 import type { SharedState } from './shared-state.js';
+import { responseStream } from './streams.js';
 import type { RequestConfig } from './types.js';
 
 /** One call through an axios instance, as the retry loop sees it. */
 export class RequestOperation implements Operation {
-  readonly defaults: object;
   private readonly call: Call<RequestPolicy>;
   private latest: Attempt;
 
@@ -35,7 +35,6 @@ export class RequestOperation implements Operation {
     config: RequestConfig,
     private readonly interceptors: CallInterceptors,
   ) {
-    this.defaults = shared.setup.instance.defaults;
     this.call = shared.call;
     this.latest = new Attempt(shared.call, config);
   }
@@ -43,53 +42,42 @@ export class RequestOperation implements Operation {
   /** The whole call: the first attempt, the retries, and then the remaining response interceptors. */
   async run(): Promise<Settled> {
     const { call, shared, latest } = this;
-    const { earlier, later } = this.interceptors;
+    const { responseBeforeInstall, responseAfterInstall } = this.interceptors;
     let first: Outcome;
     try {
       const request = unwrap(this.interceptors.request) as Interceptor[];
       const hasInterceptors = request.length > 0;
       if (!shared.isOnce) shared.keepOriginal(latest.config, { hasInterceptors });
-      first = await runAttempt(shared, latest, { request, earlier: shared.isOnce ? [] : earlier });
+      const response = shared.isOnce ? [] : responseBeforeInstall;
+      first = await runAttempt(shared, latest, { request, response });
     } catch (error) {
       // A `runWhen` threw. axios then runs no interceptor of either kind.
       const failure = localFailure(error, latest.config);
       call.finish(failure, 'not-retryable');
       return failure;
     }
-    let result = await finishCall(call, this, first);
-    if (shared.isOnce && earlier.length > 0) {
+    let result = await retryAsNeeded(call, this, first);
+    if (shared.isOnce && responseBeforeInstall.length > 0) {
       const stopWatching = watchForResends(result);
-      result = await runFinalInterceptors(earlier, this.latest, result);
+      result = await runFinalInterceptors(responseBeforeInstall, this.latest, result);
       stopWatching?.();
     }
-    return later.length > 0 ? runFinalInterceptors(later, this.latest, result) : result;
+    if (responseAfterInstall.length === 0) return result;
+    return runFinalInterceptors(responseAfterInstall, this.latest, result);
   }
 
-  /** A retry. Its interceptors are those that are registered by now. */
-  async attempt(): Promise<Outcome> {
-    const { config, request, earlier } = this.startOver();
-    const attempt = (this.latest = new Attempt(this.call, config));
-    // A body that is kept as text holds no stream, and reading it would have it copied.
-    if (!this.shared.original?.body.encoded) attempt.bodyStreams = streamsOfBody(config);
-    this.shared.signals.reset();
-    const outcome = await runAttempt(this.shared, attempt, { request, earlier });
-    // Nobody else can close a stream that the `body` factory opened.
-    if (!attempt.wasSent) discard(attempt);
-    return outcome;
-  }
-
-  reasonNotToRepeat(isRepaired: boolean): GiveUpReason | undefined {
+  reasonNotToRepeat(isRepaired: boolean, ownReason?: GiveUpReason): GiveUpReason | undefined {
+    const { original } = this.shared;
     // Under 'once', a request interceptor has failed, and it may not run again.
-    if (!this.shared.original) return 'not-retryable';
-    return isSafeToRepeat(this.latest, isRepaired) ? undefined : 'method-not-allowed';
+    if (!original) return 'not-retryable';
+    if (!isSafeToRepeat(this.latest, isRepaired)) return 'method-not-allowed';
+    if (ownReason) return ownReason;
+    return !this.call.policy.body && original.hasStreams ? 'body-not-replayable' : undefined;
   }
 
-  canResendBody(): boolean {
-    return !!this.call.policy.body || !this.shared.original?.hasStreams;
-  }
-
-  discard(): boolean {
-    return discard(this.latest);
+  discard(outcome: Outcome): void {
+    outcome.isResponseClosed = !!responseStream(this.latest.response);
+    discard(this.latest);
   }
 
   release(outcome: Outcome): (() => void) | undefined {
@@ -114,6 +102,19 @@ export class RequestOperation implements Operation {
     followDefaultHeaders();
   }
 
+  /** Its interceptors are those that are registered by now. */
+  async runRetry(): Promise<Outcome> {
+    const { config, ...interceptors } = this.startOver();
+    const attempt = (this.latest = new Attempt(this.call, config));
+    // A body that is kept as text holds no stream, and reading it would have it copied.
+    if (!this.shared.original?.body.encoded) attempt.bodyStreams = streamsOfBody(config);
+    this.shared.signals.reset();
+    const outcome = await runAttempt(this.shared, attempt, interceptors);
+    // Nobody else can close a stream that the `body` factory opened.
+    if (!attempt.wasSent) discard(attempt);
+    return outcome;
+  }
+
   errorFor(abort: Abort): unknown {
     return abortError(abort, this.call.controller, this.latest.config);
   }
@@ -129,30 +130,29 @@ export class RequestOperation implements Operation {
     return fulfilledWith(fallbackResponse(answer, config, this.shared.Headers));
   }
 
-  /** Passes a result through the earlier interceptors, so that it has the shape of any other. */
+  /** Passes a result through the interceptors of an attempt, so that it has the shape of any other. */
   async shapeResult(result: Settled): Promise<Settled> {
-    if (this.shared.isOnce || this.interceptors.earlier.length === 0) return result;
+    if (this.shared.isOnce || this.interceptors.responseBeforeInstall.length === 0) return result;
     const { call, latest } = this;
-    const { config, request, earlier } = this.startOver();
+    const { config, request, response } = this.startOver();
     config.retryState = call.state;
     const configs = { config, lastSent: latest.config };
     const made = await runWithoutSending(request, configs, call.controller, !result.rejected);
     Reflect.set(made, 'retryState', call.state);
     Object.assign(result.value as object, { config: made });
-    return runFinalInterceptors(earlier, latest, result);
+    return runFinalInterceptors(response, latest, result);
   }
 
   /** A fresh copy of the original request, and the interceptors to run on it. */
   private startOver() {
     const original = this.shared.original as OriginalRequest;
     if (this.shared.isOnce)
-      return { config: original.copy({ hasInterceptors: false }), request: [], earlier: [] };
+      return { config: original.copy({ hasInterceptors: false }), request: [], response: [] };
     const registered = this.shared.access.interceptors();
     const config = original.copy({ hasInterceptors: registered.request.length > 0 });
-    return {
-      config,
-      request: applicableTo(config, registered.request),
-      earlier: this.interceptors.earlier.filter((one) => registered.response.includes(one)),
-    };
+    const response = this.interceptors.responseBeforeInstall.filter((one) =>
+      registered.response.includes(one),
+    );
+    return { config, request: applicableTo(config, registered.request), response };
   }
 }

@@ -1,12 +1,12 @@
 import { waitForAdmission } from '../core/admission.js';
 import type { Outcome } from '../core/operation.js';
-import { hasTimeLimit } from '../core/send.js';
 import { fulfilledWith, rejectedWith, type Settled } from '../core/settled.js';
+import { hasTimeLimit } from '../core/time-limit.js';
 import { isThenable } from '../core/values.js';
 import type { Attempt } from './attempt.js';
 import { runRequestInterceptors } from './interceptors/request.js';
-import { runEarlierInterceptors } from './interceptors/response.js';
-import type { Interceptor } from './interceptors/run.js';
+import { runResponseInterceptors } from './interceptors/response.js';
+import type { Interceptors } from './interceptors/run.js';
 import { rejectCutBody, watchBodyStream } from './node/index.js';
 import { runBeforeSend } from './request/before-send.js';
 import { streamsOfBody, useUpStreams } from './request/body-streams.js';
@@ -26,7 +26,7 @@ import type { SharedState } from './shared-state.js';
 export async function runAttempt(
   shared: SharedState,
   attempt: Attempt,
-  interceptors: { request: Interceptor[]; earlier: Interceptor[] },
+  interceptors: Interceptors,
 ): Promise<Outcome> {
   const { call, access, signals } = shared;
   const hasInterceptors = interceptors.request.length > 0;
@@ -81,8 +81,8 @@ export async function runAttempt(
   call.attemptEnded(endOf(outcome), timedOutSince);
 
   // 7. Run the response interceptors that see every attempt.
-  if (interceptors.earlier.length > 0) {
-    outcome = await runEarlierInterceptors(interceptors.earlier, attempt, outcome);
+  if (interceptors.response.length > 0) {
+    outcome = await runResponseInterceptors(interceptors.response, attempt, outcome);
   }
   signals.dropAborted();
   return outcome;

@@ -35,21 +35,21 @@ export class SharedState {
   private readonly requestLayer: unknown;
   private readonly defaultHeaders: Fields;
 
-  /** `later` are the response interceptors that were added after the install. */
   constructor(
     readonly setup: Setup,
     readonly access: AxiosAccess,
     config: RequestConfig,
-    later: Interceptor[],
+    responseAfterInstall: Interceptor[],
   ) {
     const { instance, stats, stopSignal } = setup;
     this.isResend = isResentByAnotherRetrier(config);
     this.requestLayer = config.retry;
     const policy = policyFor(setup, config, this.isResend);
-    this.isOnce = (policy.interceptors ?? (includesCache(instance, later) && 'once')) === 'once';
+    this.isOnce =
+      (policy.interceptors ?? (includesCache(instance, responseAfterInstall) && 'once')) === 'once';
     this.Headers = headersClassOf(config);
     this.defaultHeaders = readDefaultHeaders(instance, config.method);
-    this.call = new Call(policy, stats, { config }, stopSignal);
+    this.call = new Call(policy, stats, { config }, stopSignal, instance.defaults);
     this.signals = new Signals(this.call.controller, config);
   }
 

@@ -47,6 +47,8 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     details: AttemptDetails,
     /** Fires at `handle.stop()`. */
     readonly stopSignal?: CancelSource,
+    /** The `defaults` of the axios instance. A function has none. */
+    readonly defaults?: object,
   ) {
     this.controller = new CallController(policy.clock, policy.deadline);
     stats.calls += 1;
@@ -86,13 +88,18 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     };
   }
 
-  attemptSent(details: AttemptDetails): void {
+  /** Tells the observers of the attempt, and calls `start` inside every plugin's `wrap`. */
+  startAttempt<T>(details: AttemptDetails, start: () => Promise<T>): Promise<T> {
     this.controller.stopSignal = undefined;
     // Only plugins hear how an attempt ended.
     if (this.permits.length > 0) this.sentAt = this.controller.elapsed;
     this.stats.attempts += 1;
     if (this.state.attempt > 1) this.stats.retries += 1;
     this.notify('onAttempt', details);
+    return this.policy.plugins.reduceRight(
+      (inner, plugin) => (plugin.wrap ? () => plugin.wrap?.(inner, this) as Promise<T> : inner),
+      start,
+    )();
   }
 
   /**

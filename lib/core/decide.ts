@@ -4,15 +4,13 @@ import { REPAIR, canRepair } from './repair.js';
 import type { GiveUpReason } from './types.js';
 import type { AttemptDetails, Outcome, Operation } from './operation.js';
 
-/** What follows a failure. */
-export interface Decision {
-  /** Why the call gives up. Without a reason there is another attempt. */
-  reason?: GiveUpReason;
-  /** The wait before that attempt, in ms. There is none after a repair. */
-  delay?: number;
-  /** Whether the failure was one for a plugin to repair, and so no outage. */
-  isForRepair?: boolean;
-}
+/** What follows a failure. A failure that a plugin was to repair is no outage, and gets no fallback. */
+export type Decision =
+  | { action: 'give-up'; reason: GiveUpReason; skipsFallback?: boolean }
+  | { action: 'wait'; delay: number }
+  | { action: 'repair'; delay: 0 };
+
+const giveUp = (reason: GiveUpReason) => ({ action: 'give-up', reason }) as const;
 
 /** Decides what follows a failure. The order of the steps is public. */
 export async function decide(
@@ -25,43 +23,38 @@ export async function decide(
   const { details, isRetryable } = outcome;
 
   if (details.kind === 'canceled' || (controller.canceledBy && !isRetryable)) {
-    return { reason: 'canceled' };
+    return giveUp('canceled');
   }
-  if (controller.aborted) return { reason: controller.aborted.reason };
+  if (controller.aborted) return giveUp(controller.aborted.reason);
   if (controller.canceledBy) throw controller.interrupt();
 
   for (const plugin of policy.plugins) {
-    const repair =
-      canRepair(plugin) && (await plugin[REPAIR](call.context(details), call, operation));
+    const repair = canRepair(plugin) && (await plugin[REPAIR](call.context(details), call));
     if (!repair) continue;
     const reason = repair === true ? objectionTo(call, operation, true) : repair;
-    return { reason, isForRepair: true };
+    return reason ? { ...giveUp(reason), skipsFallback: true } : { action: 'repair', delay: 0 };
   }
 
   const retryable =
     (retryIf && (await controller.run(() => retryIf(call.context(details))))) ?? isRetryable;
-  operation.afterRetryIf?.(retryable);
+  // A function's permits are still out: only `retryIf` can tell its outage from a "not found".
+  call.attemptEnded({ kind: retryable ? 'other' : 'status', transient: retryable });
   const reason = retryable ? objectionTo(call, operation, false) : 'not-retryable';
-  if (reason) return { reason };
+  if (reason) return giveUp(reason);
 
-  if ((details.retryAfter ?? 0) > policy.maxRetryAfter) return { reason: 'retry-after-too-long' };
+  if ((details.retryAfter ?? 0) > policy.maxRetryAfter) return giveUp('retry-after-too-long');
   const delay = details.retryAfter ?? plannedWait(call, details);
-  if (delay >= controller.remaining) return { reason: 'deadline' };
+  if (delay >= controller.remaining) return giveUp('deadline');
   const stopped = stopIf && (await controller.run(() => stopIf(call.context(details, { delay }))));
-  return stopped ? { reason: 'stopped' } : { delay };
+  return stopped ? giveUp('stopped') : { action: 'wait', delay };
 }
 
 /** Why there can be no other attempt, though the failure is worth one. */
-function objectionTo(
-  call: Call,
-  operation: Operation,
-  isRepaired: boolean,
-): GiveUpReason | undefined {
-  const objection = operation.reasonNotToRepeat?.(isRepaired);
-  if (objection) return objection;
-  if (call.stopSignal?.aborted) return 'stopped';
-  if (!isRepaired && nextRetry(call) > call.policy.retries) return 'retries-exhausted';
-  return operation.canResendBody?.() === false ? 'body-not-replayable' : undefined;
+function objectionTo(call: Call, operation: Operation, isRepaired: boolean) {
+  let reason: GiveUpReason | undefined;
+  if (call.stopSignal?.aborted) reason = 'stopped';
+  else if (!isRepaired && nextRetry(call) > call.policy.retries) reason = 'retries-exhausted';
+  return operation.reasonNotToRepeat?.(isRepaired, reason) ?? reason;
 }
 
 /** The number of the retry to come, from 1. */
@@ -77,15 +70,12 @@ function plannedWait(call: Call, details: AttemptDetails): number {
   throw Object.assign(error, { cause: details.error });
 }
 
-/** The first plugin's reason against a retry that `decide` allows. */
-export function vetoOf(
-  call: Call,
-  details: AttemptDetails,
-  delay: number,
-): GiveUpReason | undefined {
+/** Gives the plugins the last word on a wait. */
+export function askForVetoes(call: Call, details: AttemptDetails, decision: Decision): Decision {
+  if (decision.action !== 'wait') return decision;
   for (const plugin of call.policy.plugins) {
-    const reason = plugin.veto?.(call.context(details, { delay }), call);
-    if (reason) return reason;
+    const reason = plugin.veto?.(call.context(details, { delay: decision.delay }), call);
+    if (reason) return giveUp(reason);
   }
-  return undefined;
+  return decision;
 }

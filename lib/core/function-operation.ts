@@ -3,9 +3,10 @@ import { waitForAdmission } from './admission.js';
 import { withAbortFields, type Abort } from './call-controller.js';
 import type { Call } from './call.js';
 import { isCancellation } from './cancellation.js';
+import { retryAsNeeded } from './loop.js';
 import { abortedOutcome, localFailure, type Operation, type Outcome } from './operation.js';
-import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from './send.js';
 import { fulfilledWith, type Settled } from './settled.js';
+import { hasTimeLimit, withinTimeLimit } from './time-limit.js';
 import type { BaseContext, WithReason } from './types.js';
 import { isTooManyRequests } from './values.js';
 
@@ -30,12 +31,17 @@ export class FunctionOperation implements Operation {
     call.controller.sources = signal ? [signal] : [];
   }
 
-  async attempt(): Promise<Outcome> {
+  /** The whole call. A function's first attempt is like any retry. */
+  async run(): Promise<Settled> {
+    return retryAsNeeded(this.call, this, await this.runRetry());
+  }
+
+  async runRetry(): Promise<Outcome> {
     const { call } = this;
     try {
       const queued = waitForAdmission(call, {});
       if (queued) await queued;
-      const result = await sendThroughPlugins(call, {}, () => this.callFunction());
+      const result = await call.startAttempt({}, () => this.callFunction());
       call.attemptEnded({ transient: false });
       return { ...fulfilledWith(result), details: { result }, isRetryable: false, hasResult: true };
     } catch (thrown) {
@@ -48,11 +54,6 @@ export class FunctionOperation implements Operation {
       }
       return outcome;
     }
-  }
-
-  /** Only `retryIf` can tell an outage from a healthy answer, such as "not found". */
-  afterRetryIf(isRetryable: boolean): void {
-    this.call.attemptEnded({ kind: isRetryable ? 'other' : 'status', transient: isRetryable });
   }
 
   prepareRetry(context: BaseContext): unknown {

@@ -1,5 +1,6 @@
+import type { Abort } from './call-controller.js';
 import type { Call } from './call.js';
-import { decide, vetoOf } from './decide.js';
+import { askForVetoes, decide } from './decide.js';
 import { abortedOutcome, type Operation, type Outcome } from './operation.js';
 import { race } from './race.js';
 import { rejectedWith, type Settled } from './settled.js';
@@ -11,7 +12,7 @@ interface Ending {
   reason?: GiveUpReason;
   /** Whether the call was aborted between two attempts, so that no attempt made the outcome. */
   isBetweenAttempts?: boolean;
-  isForRepair?: boolean;
+  skipsFallback?: boolean;
 }
 
 const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
@@ -20,15 +21,18 @@ const WITHOUT_FALLBACK: readonly GiveUpReason[] = [
   'canceled',
 ];
 
-/** Takes a call from the outcome of its first attempt to what its caller gets. It never rejects. */
-export function finishCall(
+/**
+ * Takes a call from its first attempt, which the operation has made itself, to what its caller
+ * gets. It never rejects.
+ */
+export function retryAsNeeded(
   call: Call,
   operation: Operation,
   first: Outcome,
 ): Settled | Promise<Settled> {
   if (first.details.kind || call.policy.retryIfResult) {
-    return retry(call, operation, first)
-      .then((ending) => conclude(call, operation, ending))
+    return retryLoop(call, operation, first)
+      .then((ending) => endCall(call, operation, ending))
       .catch(rejectedWith);
   }
   // The common case is spared the promises of the loop.
@@ -36,69 +40,81 @@ export function finishCall(
   return first;
 }
 
-/** Repeats the operation until it succeeds or there is a reason to give up. */
-async function retry(call: Call, operation: Operation, outcome: Outcome): Promise<Ending> {
-  const { controller } = call;
-  let isResponseClosed = false;
-  // A response whose stream is closed is of no use, but a shutdown still wants the real error.
-  const outcomeStands = () =>
-    !isResponseClosed || (outcome.rejected && controller.aborted?.reason === 'stopped');
+/** Retries until an attempt succeeds or there is a reason to give up. */
+async function retryLoop(call: Call, operation: Operation, outcome: Outcome): Promise<Ending> {
   try {
     for (;;) {
+      // 1. Judge the latest attempt.
       if (call.policy.retryIfResult) await judgeResult(call, outcome);
       const { details } = outcome;
       if (!details.kind) return { outcome };
       call.recordFailure(outcome);
 
-      const { reason, delay = 0, isForRepair } = await decide(call, operation, outcome);
-      if (reason) return { outcome, reason, isForRepair };
-      // A budget counts the retry when it is announced, so nothing is awaited after the veto.
-      const veto = !isForRepair && vetoOf(call, details, delay);
-      if (veto) return { outcome, reason: veto };
-      call.announceRetry(details, delay);
+      // 2. Decide. A budget counts the retry in step 3, so nothing is awaited after its veto.
+      const decision = askForVetoes(call, details, await decide(call, operation, outcome));
+      if (decision.action === 'give-up') return { outcome, ...decision };
 
-      isResponseClosed = !!operation.discard?.();
-      if (isForRepair) call.repairs += 1;
-      else await call.wait(delay, operation.release?.(outcome));
+      // 3. Announce the retry, and discard the failed attempt.
+      call.announceRetry(details, decision.delay);
+      operation.discard?.(outcome);
+
+      // 4. Wait, unless a plugin has repaired the failure.
+      if (decision.action === 'wait') await call.wait(decision.delay, operation.release?.(outcome));
+      else call.repairs += 1;
+
+      // 5. Prepare the retry, and run it.
       await operation.prepareRetry(call.context(details));
-
       const { state } = call;
       call.nextAttempt();
-      const next = await operation.attempt();
-      if (next.details.kind === 'other' && controller.aborted && outcomeStands()) {
-        // A refused retry never happened, and the real error says more than the refusal.
-        operation.discard?.();
+      const next = await operation.runRetry();
+
+      // 6. Forget a retry that was refused: the real error says more than the refusal.
+      const { aborted } = call.controller;
+      if (aborted && next.details.kind === 'other' && canEndWith(outcome, aborted)) {
+        operation.discard?.(next);
         call.state = state;
-        return { outcome, reason: controller.aborted.reason };
+        return { outcome, reason: aborted.reason };
       }
       outcome = next;
-      isResponseClosed = false;
     }
   } catch (thrown) {
-    const { aborted } = controller;
-    if (aborted?.reason === 'stopped' && thrown === aborted && outcomeStands()) {
-      return { outcome, reason: 'stopped' };
-    }
-    operation.discard?.();
-    if (aborted && thrown === aborted) {
-      const failure = abortedOutcome(aborted, operation.errorFor(aborted), outcome.details.config);
-      return { outcome: failure, reason: aborted.reason, isBetweenAttempts: true };
-    }
-    // One of the user's hooks threw.
-    call.finish({ ...outcome, details: { ...outcome.details, error: thrown } }, 'stopped');
-    throw thrown;
+    return endingAfterThrow(call, operation, outcome, thrown);
   }
 }
 
+/** A response whose stream is closed is of no use, but a shutdown still wants the real error. */
+const canEndWith = ({ isResponseClosed, rejected }: Outcome, { reason }: Abort) =>
+  !isResponseClosed || (rejected && reason === 'stopped');
+
+/** A step of the loop throws the call's `Abort`, or what one of the user's hooks has thrown. */
+function endingAfterThrow(
+  call: Call,
+  operation: Operation,
+  outcome: Outcome,
+  thrown: unknown,
+): Ending {
+  const { aborted } = call.controller;
+  const abort = thrown === aborted ? aborted : undefined;
+  if (abort?.reason === 'stopped' && canEndWith(outcome, abort))
+    return { outcome, reason: 'stopped' };
+  operation.discard?.(outcome);
+  if (abort) {
+    const failure = abortedOutcome(abort, operation.errorFor(abort), outcome.details.config);
+    return { outcome: failure, reason: abort.reason, isBetweenAttempts: true };
+  }
+  call.finish({ ...outcome, details: { ...outcome.details, error: thrown } }, 'stopped');
+  throw thrown;
+}
+
 /** Tells the observers how the call ended, and lets a fallback answer in place of its error. */
-async function conclude(call: Call, operation: Operation, ending: Ending): Promise<Settled> {
-  const { outcome, reason, isBetweenAttempts, isForRepair } = ending;
+async function endCall(call: Call, operation: Operation, ending: Ending): Promise<Settled> {
+  const { outcome, reason, isBetweenAttempts, skipsFallback } = ending;
   const { controller } = call;
   const shape = (result: Settled) => operation.shapeResult?.(result) ?? result;
   call.finish(outcome, reason);
 
   const isError = outcome.rejected || 'error' in outcome.details;
-  const isOutage = reason && !WITHOUT_FALLBACK.includes(reason) && !isForRepair;
+  const isOutage = reason && !WITHOUT_FALLBACK.includes(reason) && !skipsFallback;
   if (call.policy.fallback && isError && isOutage) {
     const answer = await race(
       operation.fallback(call.context(outcome.details, { reason })),
@@ -108,7 +124,7 @@ async function conclude(call: Call, operation: Operation, ending: Ending): Promi
       controller.sources,
     );
     if (answer) {
-      operation.discard?.();
+      operation.discard?.(outcome);
       return shape(answer);
     }
   }

@@ -22,29 +22,25 @@ export interface Outcome extends Settled {
   isRetryable: boolean;
   /** Whether the attempt itself succeeded, so that there is something for `retryIfResult`. */
   hasResult?: boolean;
+  /** Set once its response stream has been closed, which leaves it of no use to the caller. */
+  isResponseClosed?: boolean;
 }
 
-/** What the retry loop repeats: a request, or a function. */
+/**
+ * What the retry loop repeats: a request, or a function. The members are in the order of their
+ * calls. Only a request has the optional ones.
+ */
 export interface Operation {
-  /** Makes one attempt. A failure is an outcome, not a rejection. */
-  attempt(): Promise<Outcome>;
-  /** The `defaults` of the axios instance, for a plugin that repairs. A function has none. */
-  readonly defaults?: object;
-  /** Hears whether `retryIf` and the lists found the latest failure worth a retry. */
-  afterRetryIf?(isRetryable: boolean): void;
-  /** Why the latest attempt must not be repeated, such as that it was a POST. */
-  reasonNotToRepeat?(isRepaired: boolean): GiveUpReason | undefined;
-  /** Whether the next attempt can carry the same body. */
-  canResendBody?(): boolean;
-  /**
-   * Closes what the latest attempt still holds, because the caller will not get it. Returns
-   * whether that closed a response stream, which leaves the outcome of no use to anyone.
-   */
-  discard?(): boolean;
+  /** Why the latest attempt cannot be repeated. `ownReason` is the call's, which a POST outranks. */
+  reasonNotToRepeat?(isRepaired: boolean, ownReason?: GiveUpReason): GiveUpReason | undefined;
+  /** Closes what the latest attempt still holds, because the caller will not get its `outcome`. */
+  discard?(outcome: Outcome): void;
   /** Saves memory during a wait by emptying `outcome`, until the returned function is called. */
   release?(outcome: Outcome): (() => void) | undefined;
   /** Runs `beforeRetry`, and whatever else the next attempt needs. */
   prepareRetry(context: BaseContext): unknown;
+  /** Makes an attempt after the first. A failure is an outcome, not a rejection. */
+  runRetry(): Promise<Outcome>;
   /** The error that the caller gets for an abort. */
   errorFor(abort: Abort): unknown;
   /** Asks the fallback that applies to this call. `undefined` leaves the error standing. */

@@ -1,6 +1,5 @@
 // The plugin hook behind `tokenRefresh`. It is internal, and not in the public types.
 import type { Call } from './call.js';
-import type { Operation } from './operation.js';
 import type { BaseContext, GiveUpReason } from './types.js';
 
 // A symbol, so that no method of a user's plugin is taken for it. Both builds know this one.
@@ -13,11 +12,7 @@ export interface RepairingPlugin {
    * is not its kind. A repair says that the server turned the request away before acting on it. The
    * request is then sent again at once, whatever `retries`, `retryIf`, `stopIf` or a veto would say.
    */
-  [REPAIR](
-    context: BaseContext,
-    call: Call,
-    operation: Operation,
-  ): Promise<true | GiveUpReason | undefined>;
+  [REPAIR](context: BaseContext, call: Call): Promise<true | GiveUpReason | undefined>;
 }
 
 export const canRepair = (plugin: object): plugin is RepairingPlugin => REPAIR in plugin;

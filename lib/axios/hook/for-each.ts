@@ -21,7 +21,7 @@ interface Manager {
 
 // A registered symbol, so that this package's ESM and CommonJS builds find the same hook. Raise
 // the number when `Hook` changes shape, so that another release keeps its own.
-const HOOK = Symbol.for('axios-retry-policy.hook.2');
+const HOOK = Symbol.for('axios-retry-policy.hook.3');
 
 export const hookOn = (instance: Instance) =>
   field(instance.interceptors.response, HOOK) as Hook | undefined;

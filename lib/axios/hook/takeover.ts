@@ -23,7 +23,11 @@ export function takeOver(
   // A `runWhen` may ask which attempt this is, though the call has not begun.
   if (registered.some((one) => one.runWhen)) config.retryState = firstState();
   const request = settle(() => applicableTo(config, registered));
-  const atStart = { request, earlier: response.slice(0, place), later: response.slice(place + 1) };
+  const atStart = {
+    request,
+    responseBeforeInstall: response.slice(0, place),
+    responseAfterInstall: response.slice(place + 1),
+  };
   const synchronous = request.rejected || isSynchronous(request.value as Interceptor[]);
   const start = (dispatch: Dispatch) =>
     runCall(config, atStart, { interceptors, dispatch, dispatchAsNewRequest });

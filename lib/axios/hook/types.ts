@@ -37,12 +37,12 @@ export interface Takeover {
   aside: Chain;
 }
 
-/** The interceptors at the start of a call. `earlier` and `later` are relative to the install. */
+/** The interceptors at the start of a call. */
 export interface CallInterceptors {
   /** The request interceptors that apply, or the error of a `runWhen`. */
   request: Settled;
-  earlier: Interceptor[];
-  later: Interceptor[];
+  responseBeforeInstall: Interceptor[];
+  responseAfterInstall: Interceptor[];
 }
 
 /** An install of `installRetry`, as the hook sees it. */

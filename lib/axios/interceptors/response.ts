@@ -10,10 +10,10 @@ import { abortError } from '../response/errors.js';
 import { runInterceptor, runInterceptors, type Interceptor, type TimeLimit } from './run.js';
 
 /**
- * Runs the interceptors that see every attempt. They decide what the caller would get, but the
+ * Runs the response interceptors that see every attempt. They decide what the caller would get, but the
  * retry is decided on the attempt as it came, unless one of them answers a failure with a success.
  */
-export async function runEarlierInterceptors(
+export async function runResponseInterceptors(
   interceptors: Interceptor[],
   attempt: Attempt,
   outcome: Outcome,

@@ -1,8 +1,8 @@
 import axios, { type AxiosResponse } from 'axios';
 import { createAbortController, createPlainController } from '../../core/abort-controller.js';
 import { onCancel } from '../../core/cancellation.js';
-import { hasTimeLimit, sendThroughPlugins, withinTimeLimit } from '../../core/send.js';
 import { fulfilledWith, rejectedWith, unwrap } from '../../core/settled.js';
+import { hasTimeLimit, withinTimeLimit } from '../../core/time-limit.js';
 import { field, ignore, isObject } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
 import { isDefaultAdapter } from '../hook/first-dispatch.js';
@@ -21,7 +21,7 @@ export function send(attempt: Attempt, access: AxiosAccess): Promise<AxiosRespon
     : access.dispatch;
   attempt.wasSent = true;
   attempt.method = config.method;
-  return sendThroughPlugins(call, { config }, () =>
+  return call.startAttempt({ config }, () =>
     hasTimeLimit(call) ? sendWithinTimeLimit(attempt, dispatch) : callAdapter(attempt, dispatch),
   );
 }

@@ -3,11 +3,8 @@ import type { Attempt } from '../attempt.js';
 import { closeStaleSockets, isUploading } from '../node/index.js';
 import { closeStream, responseStream } from '../streams.js';
 
-/**
- * Frees the sockets and files that an attempt still holds, once the caller will not get it.
- * Returns whether that closed a response stream.
- */
-export function discard(attempt: Attempt): boolean {
+/** Frees the sockets and files that an attempt still holds, once the caller will not get it. */
+export function discard(attempt: Attempt): void {
   const { response, error, bodyStreams } = attempt;
   attempt.isDiscarded = true;
   const request = field(response ?? error, 'request');
@@ -18,5 +15,4 @@ export function discard(attempt: Attempt): boolean {
   }
   attempt.abortRequest?.();
   closeStaleSockets(error);
-  return !!incoming;
 }

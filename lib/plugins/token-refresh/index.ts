@@ -121,9 +121,9 @@ export function tokenRefresh(options: TokenRefreshOptions): RetryPlugin {
     onCall(_, call) {
       if (!isInRefresh) calls.set(call, { began: shared.now, turnsAtStart: turns.ended });
     },
-    async [REPAIR](context: RetryContext, call, { defaults }) {
+    async [REPAIR](context: RetryContext, call) {
       const { config, response } = context;
-      const { controller } = call;
+      const { controller, defaults } = call;
       const tracked = calls.get(call);
       if (!tracked || !defaults || !response || call.policy.retries === 0) return undefined;
       const origins = originsFor(defaults, context);

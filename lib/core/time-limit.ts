@@ -1,21 +1,7 @@
-// The two steps around the sending of an attempt that requests and functions share.
+// The time limits of one attempt, which requests and functions share.
 import type { Call } from './call.js';
 import type { CancelSource } from './cancellation.js';
-import type { AttemptDetails } from './operation.js';
 import { race } from './race.js';
-
-/** Tells the observers of the attempt, and calls `send` inside every plugin's `wrap`. */
-export function sendThroughPlugins<T>(
-  call: Call,
-  details: AttemptDetails,
-  send: () => Promise<T>,
-): Promise<T> {
-  call.attemptSent(details);
-  return call.policy.plugins.reduceRight(
-    (inner, plugin) => (plugin.wrap ? () => plugin.wrap?.(inner, call) as Promise<T> : inner),
-    send,
-  )();
-}
 
 export const hasTimeLimit = ({ policy }: Call): boolean =>
   policy.attemptTimeout < Infinity || policy.deadline < Infinity;
