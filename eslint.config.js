@@ -41,14 +41,14 @@ export default defineConfig(
   layer(
     'lite',
     '^(?!axios$|\\.)',
-    '^\\.\\./(?!(axios/(config-fields|instance)|core/(current-install|policy|types|values)|http/(methods|retry-after|statuses))\\.js)',
+    '^\\.\\./(?!(axios/(config-fields|current-install|instance)|core/(policy|types|values)|http/(methods|retry-after|statuses))\\.js)',
   ),
   layer('labels', ANY_PACKAGE, '^\\.\\./(?!axios/types|core/values)'),
   layer(
     'plugins',
     ANY_PACKAGE,
-    '^(\\.\\./)+(?!\\.\\./|queue/|shared/|labels/|axios/types|core/(abort-controller|check|clock|observe|plugin|types|values)\\.js)',
+    '^(\\.\\./)+(?!\\.\\./|queue/|shared/|labels/|axios/types|core/(abort-controller|call|check|clock|observe|plugin|plugin-review|types|values)\\.js)',
   ),
   // It uses the engine's internal hook, and so more of the engine than other plugins may.
-  layer('plugins/token-refresh', ANY_PACKAGE, '^\\.\\./\\.\\./(?!axios/|core/|labels/)'),
+  layer('plugins/token-refresh', ANY_PACKAGE, '^\\.\\./\\.\\./(?!axios/|core/|http/|labels/)'),
 );

@@ -1,5 +1,6 @@
 import type { RetryPolicy } from './axios/types.js';
 import { addLayer } from './core/layers.js';
+import { REVIEW, type ReviewingPlugin } from './core/plugin-review.js';
 
 /** Exists only in types. It lets `retryCall` take a preset while it rejects options for HTTP. */
 export interface PresetMark {
@@ -17,11 +18,21 @@ export type Preset = Readonly<RetryPolicy> & PresetMark;
  */
 export function definePolicy(...layers: (RetryPolicy | undefined)[]): Preset {
   const policy = layers.reduce<RetryPolicy>(
-    (merged, layer = {}) => addLayer(merged, layer, 'policy'),
+    (below, layer = {}) => reviewPlugins(below, addLayer(below, layer, 'policy')),
     {},
   );
   // These are `addLayer`'s copies. Plugins and the clock hold state and belong to the caller.
   for (const value of Object.values(policy)) if (Array.isArray(value)) Object.freeze(value);
   Object.freeze(policy.idempotencyKey);
   return Object.freeze(policy) as Preset;
+}
+
+/** Shows each plugin that a layer has added those that remain from the layers below. */
+function reviewPlugins(below: RetryPolicy, merged: RetryPolicy): RetryPolicy {
+  const { plugins = [] } = merged;
+  const earlier = plugins.filter((plugin) => below.plugins?.includes(plugin));
+  for (const plugin of plugins) {
+    if (!earlier.includes(plugin)) (plugin as ReviewingPlugin)[REVIEW]?.(earlier);
+  }
+  return merged;
 }

@@ -8,6 +8,8 @@ import { unwrap } from './core/settled.js';
 import type { Awaitable, BaseContext, WithReason } from './core/types.js';
 import { isRecord } from './core/values.js';
 import type { PresetMark } from './define-policy.js';
+import { waitAskedByError, type ErrorResponse } from './http/error-wait.js';
+import { retryAfterHeader } from './http/retry-after.js';
 
 /** What every callback of a `CallPolicy` is told. */
 export interface CallContext<T = unknown> extends BaseContext {
@@ -19,7 +21,13 @@ export interface CallContext<T = unknown> extends BaseContext {
 export interface CallPolicy<T = unknown>
   extends
     SharedOptions<CallContext<T>>,
-    Partial<Record<keyof HttpOptions | 'respectRetryAfter' | 'beforeSend', never>> {
+    Pick<HttpOptions, 'maxRetryAfter'>,
+    Partial<Record<Exclude<keyof HttpOptions, 'maxRetryAfter'> | 'beforeSend', never>> {
+  /**
+   * Whether a `Retry-After` in `error.response.headers` or `error.headers` replaces the wait, or a
+   * function that reads such a wait in ms. Default: `false`.
+   */
+  respectRetryAfter?: boolean | ((response: ErrorResponse) => number | undefined);
   /** `true` retries a result. When retries run out, the last one is returned. */
   retryIfResult?: (result: T, context: CallContext<T>) => Awaitable<boolean>;
   /** Answers in place of the error when the call gives up on a retryable failure. */
@@ -41,16 +49,19 @@ function runnerFor(options: unknown) {
     check('policy.signal', signal, withMethods(['addEventListener'], 'an AbortSignal'));
   }
   const policy = addLayer(DEFAULT_POLICY, layer, 'policy');
+  const { respectRetryAfter } = policy as Pick<CallPolicy, 'respectRetryAfter'>;
+  const read = respectRetryAfter === true ? retryAfterHeader : respectRetryAfter;
+  const waitAskedBy = (error: unknown) => (read ? waitAskedByError(error, read) : undefined);
   return async (fn: (attempt: CallAttempt) => unknown) => {
     const call = new Call(policy, emptyStats(), {});
-    return unwrap(await new FunctionOperation(call, fn, signal).run());
+    return unwrap(await new FunctionOperation(call, fn, waitAskedBy, signal).run());
   };
 }
 
 /**
  * Calls `fn` until it succeeds. By default: 3 retries with exponential waits from 300 ms. Every
  * error is retried unless `retryIf` says no, so `fn` must be safe to repeat. A preset's options
- * for HTTP are ignored.
+ * for HTTP are ignored, apart from `respectRetryAfter` and `maxRetryAfter`.
  */
 export async function retryCall<T>(
   fn: (attempt: CallAttempt) => Awaitable<T>,

@@ -31,7 +31,7 @@ describe.each([
   test.each([
     ['an error', {}],
     ['a response', { validateStatus: null }],
-  ])('a retrier that came first and resends %s gets one attempt each time', async (_, defaults) => {
+  ])('a retrier that came first and resends %s makes a new call each time', async (_, defaults) => {
     const { api, sent } = mocked([503], defaults);
     const resend = ({ config }) =>
       config.resends === 2
@@ -39,7 +39,7 @@ describe.each([
         : api.request({ ...config, resends: (config.resends ?? 0) + 1 });
     api.interceptors.response.use(resend, resend);
     install(api);
-    expect([await api.get('/'), sent.length]).toEqual(['gave up', 4 + 2]);
+    expect([await api.get('/'), sent.length]).toEqual(['gave up', 3 * 4]);
   });
 
   describe.each(adapters)('on the %s adapter', (adapter) => {

@@ -14,7 +14,7 @@ function addRetrier(api, status, most = 3) {
 test.each([
   ['rerun', 3, 16],
   ['rerun', 0, 4],
-  ['once', 3, 7],
+  ['once', 3, 16],
 ])('under %s with %i retries, a call makes %i requests', async (interceptors, retries, count) => {
   const { api, sent } = mocked([503]);
   addRetrier(api, 503);

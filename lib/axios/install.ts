@@ -2,9 +2,9 @@ import { createPlainController } from '../core/abort-controller.js';
 import { emptyStats } from '../core/call.js';
 import type { CancelSource } from '../core/cancellation.js';
 import { check } from '../core/check.js';
-import { replaceInstall } from '../core/current-install.js';
 import { rejectedWith } from '../core/settled.js';
 import { field, hasMethod } from '../core/values.js';
+import { replaceInstall } from './current-install.js';
 import { hookOn, joinHook, listInterceptors } from './hook/for-each.js';
 import { createMarker } from './hook/guard.js';
 import { leftoverOptionsWarning } from './other-libraries.js';
@@ -34,7 +34,8 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
   const marker = createMarker();
   const id = responses.use(marker.fulfilled as never, marker.rejected);
   const hook = joinHook(instance);
-  const uninstall = replaceInstall(responses, () => {
+  const getPolicy = () => setup.policy;
+  const uninstall = replaceInstall(responses, getPolicy, () => {
     hook.install = undefined;
     // After `clear()`, older axios gives our id to someone else.
     if (marker.placeIn(listInterceptors(responses as object)) >= 0) responses.eject(id);
@@ -47,7 +48,7 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
     runCall(config, interceptors, access) {
       warnOfLeftoverOptions(config);
       try {
-        const shared = new SharedState(setup, access, config, interceptors.responseAfterInstall);
+        const shared = new SharedState(setup, access, config);
         return new RequestOperation(shared, config, interceptors).run();
       } catch (error) {
         // A bad `retry` option must be a rejection, which in axios 0.27 a throw would not be.

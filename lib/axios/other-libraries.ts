@@ -2,20 +2,22 @@
 import { warn } from '../core/check.js';
 import type { Outcome } from '../core/operation.js';
 import { field, hasMethod, hasOwn } from '../core/values.js';
-import type { Interceptor } from './interceptors/run.js';
+import type { AxiosAccess } from './hook/types.js';
 import type { Instance, RequestConfig } from './types.js';
 
 /**
  * Whether axios-cache-interceptor is among the response interceptors. It makes an equal request
- * wait until it has seen the response to the first, so a retry must not pass through it.
+ * wait for the response to the first, so it must see only how the whole call has ended.
  */
-export function includesCache(instance: Instance, interceptors: Interceptor[]): boolean {
+export function includesCache(instance: Instance, access: AxiosAccess): boolean {
   if (!hasMethod(instance, 'generateKey')) return false;
   const onFulfilled = field(field(instance, 'responseInterceptor'), 'onFulfilled');
-  return !!onFulfilled && interceptors.some(({ fulfilled }) => fulfilled === onFulfilled);
+  return (
+    !!onFulfilled && access.interceptors().response.some((one) => one.fulfilled === onFulfilled)
+  );
 }
 
-/** On the config of a retryable failure, while the response interceptors are handling it. */
+/** On the config of a retryable failure, while the interceptors that see every attempt have it. */
 const FAILURE_ID = 'retryFailureId';
 const failuresInHand = new Set<unknown>();
 let lastFailureId = 0;
@@ -25,12 +27,9 @@ let lastFailureId = 0;
  * that sends it again meanwhile is another retrier, whose attempts ours would multiply. The mark
  * is a number, because axios copies any object in a config that it is given.
  */
-export function watchForResends({
-  isRetryable,
-  details,
-}: Partial<Outcome>): (() => void) | undefined {
+export function watchForResends({ isRetryable, details }: Outcome): (() => void) | undefined {
   if (!isRetryable) return undefined;
-  const config = details?.config as object;
+  const config = details.config as object;
   const id = ++lastFailureId;
   failuresInHand.add(id);
   Reflect.set(config, FAILURE_ID, id);

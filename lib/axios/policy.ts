@@ -1,4 +1,4 @@
-import { COUNT, check } from '../core/check.js';
+import { COUNT, check, warn } from '../core/check.js';
 import { DEFAULT_POLICY, addLayer } from '../core/layers.js';
 import type { HttpOptions, Policy } from '../core/policy.js';
 import { field, isRecord, ownField } from '../core/values.js';
@@ -26,7 +26,12 @@ export function installedPolicy(policy: unknown): RequestPolicy {
     respectRetryAfter: true,
     isFallbackOwn: false,
   };
-  return addLayer(defaults, policy, 'policy');
+  const installed = addLayer(defaults, policy, 'policy');
+  // axios-retry's takes a count, an error and a config.
+  if (installed.onRetry?.some(({ length }) => length > 2)) {
+    warn('onRetry gets one context, and only observes. Edit the request in beforeRetry.');
+  }
+  return installed;
 }
 
 /**
@@ -51,9 +56,17 @@ export function policyForRequest(
   return (requestLayer ?? instanceLayer) === false ? { ...policy, retries: 0 } : policy;
 }
 
-/** The policy after a request interceptor has set `retry`. What the call is already built on stays. */
-export function replaceRequestLayer(current: RequestPolicy, next: RequestPolicy): RequestPolicy {
-  const { deadline, clock, plugins } = current;
+/**
+ * The policy after a request interceptor has set `retry` to `layer`. What the call is already built
+ * on stays, and so does the caller's deadline, unless the layer names one.
+ */
+export function replaceRequestLayer(
+  current: RequestPolicy,
+  next: RequestPolicy,
+  layer: unknown,
+): RequestPolicy {
+  const { clock, plugins } = current;
+  const { deadline } = ownField(layer, 'deadline') ? next : current;
   const policy = { ...next, deadline, clock, plugins, beforeSend: current.beforeSend };
   return addLayer(policy, { beforeSend: next.beforeSend }, 'retry');
 }

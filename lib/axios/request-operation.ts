@@ -12,7 +12,6 @@ import { runFinalInterceptors } from './interceptors/response.js';
 import type { Interceptor } from './interceptors/run.js';
 import { runWithoutSending } from './interceptors/without-sending.js';
 import { releaseFailure } from './node/index.js';
-import { watchForResends } from './other-libraries.js';
 import type { RequestPolicy } from './policy.js';
 import { streamsOfBody } from './request/body-streams.js';
 import type { OriginalRequest } from './request/original.js';
@@ -56,14 +55,11 @@ export class RequestOperation implements Operation {
       call.finish(failure, 'not-retryable');
       return failure;
     }
-    let result = await retryAsNeeded(call, this, first);
-    if (shared.isOnce && responseBeforeInstall.length > 0) {
-      const stopWatching = watchForResends(result);
-      result = await runFinalInterceptors(responseBeforeInstall, this.latest, result);
-      stopWatching?.();
-    }
-    if (responseAfterInstall.length === 0) return result;
-    return runFinalInterceptors(responseAfterInstall, this.latest, result);
+    const result = await retryAsNeeded(call, this, first);
+    const remaining = shared.isOnce
+      ? [...responseBeforeInstall, ...responseAfterInstall]
+      : responseAfterInstall;
+    return remaining.length > 0 ? runFinalInterceptors(remaining, this.latest, result) : result;
   }
 
   reasonNotToRepeat(isRepaired: boolean, ownReason?: GiveUpReason): GiveUpReason | undefined {

@@ -3,7 +3,6 @@ import type { CancelSource } from '../core/cancellation.js';
 import type { RetryStats } from '../core/types.js';
 import type { Fields } from '../core/values.js';
 import type { AxiosAccess } from './hook/types.js';
-import type { Interceptor } from './interceptors/run.js';
 import { includesCache, isResentByAnotherRetrier } from './other-libraries.js';
 import { policyForRequest, replaceRequestLayer, type RequestPolicy } from './policy.js';
 import { headersClassOf, readDefaultHeaders, type HeadersClass } from './request/headers.js';
@@ -39,14 +38,12 @@ export class SharedState {
     readonly setup: Setup,
     readonly access: AxiosAccess,
     config: RequestConfig,
-    responseAfterInstall: Interceptor[],
   ) {
     const { instance, stats, stopSignal } = setup;
     this.isResend = isResentByAnotherRetrier(config);
     this.requestLayer = config.retry;
     const policy = policyFor(setup, config, this.isResend);
-    this.isOnce =
-      (policy.interceptors ?? (includesCache(instance, responseAfterInstall) && 'once')) === 'once';
+    this.isOnce = (policy.interceptors ?? (includesCache(instance, access) && 'once')) === 'once';
     this.Headers = headersClassOf(config);
     this.defaultHeaders = readDefaultHeaders(instance, config.method);
     this.call = new Call(policy, stats, { config }, stopSignal, instance.defaults);
@@ -72,7 +69,9 @@ export class SharedState {
     const isFirst = call.state.attempt === 1;
     this.signals.addFrom(config, { isForWholeCall: this.isOnce && isFirst });
     if (isFirst && (config.retry ?? requestLayer) !== requestLayer) {
-      call.policy = replaceRequestLayer(call.policy, policyFor(this.setup, config, this.isResend));
+      const next = policyFor(this.setup, config, this.isResend);
+      call.policy = replaceRequestLayer(call.policy, next, config.retry);
+      call.controller.deadline = call.policy.deadline;
     }
     const original = this.original ?? this.keepOriginal(config, { hasInterceptors: false });
     original.body.afterInterceptors(config);

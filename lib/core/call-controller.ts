@@ -43,7 +43,7 @@ export class CallController {
 
   constructor(
     private readonly clock: Clock,
-    private readonly deadline: number,
+    public deadline: number,
   ) {
     this.started = clock.now();
   }

@@ -38,6 +38,8 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   state = firstState();
   /** The attempts that followed a plugin's repair, and so use up none of the `retries`. */
   repairs = 0;
+  /** Whether the call ends with the error of one of the user's hooks. */
+  hasHookThrown?: boolean;
   /** When the attempt in flight was sent, in ms since the call began. */
   private sentAt?: number;
 

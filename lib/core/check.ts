@@ -59,7 +59,9 @@ export function checkOptions(name: string, options: unknown, rules: Rules): void
     if (!rule) {
       const meant = suggest(key, known);
       const advice = meant ? `use ${meant}` : `options: ${known.join(', ')}`;
-      throw invalid(`${name}.${key}`, `left out (${advice})`, value);
+      const error = invalid(`${name}.${key}`, `left out (${advice})`, value);
+      if (meant === 'retryIf') error.message += '. retryIf gets a context, and cannot allow a POST';
+      throw error;
     }
     if (value !== undefined) check(`${name}.${key}`, value, rule);
   }

@@ -26,6 +26,7 @@ export class FunctionOperation implements Operation {
   constructor(
     private readonly call: Call,
     private readonly fn: (attempt: CallAttempt) => unknown,
+    private readonly waitAskedBy: (error: unknown) => number | undefined,
     private readonly signal?: AbortSignal,
   ) {
     call.controller.sources = signal ? [signal] : [];
@@ -46,9 +47,9 @@ export class FunctionOperation implements Operation {
       return { ...fulfilledWith(result), details: { result }, isRetryable: false, hasResult: true };
     } catch (thrown) {
       const outcome = this.classify(thrown);
-      const { kind } = outcome.details;
+      const { kind, retryAfter } = outcome.details;
       if (isTooManyRequests(thrown)) {
-        call.attemptEnded({ kind: 'status', status: 429, transient: true });
+        call.attemptEnded({ kind: 'status', status: 429, transient: true, retryAfter });
       } else if (kind !== 'other' || call.controller.aborted || !call.policy.retryIf) {
         call.attemptEnded({ kind, transient: kind !== 'canceled' });
       }
@@ -98,6 +99,9 @@ export class FunctionOperation implements Operation {
     if (aborted) return abortedOutcome(aborted, this.errorFor(aborted));
     if (canceledBy || isCancellation(thrown)) return localFailure(thrown, undefined, 'canceled');
     const kind = this.isTimeout(thrown) ? 'timeout' : 'other';
-    return { ...localFailure(thrown, undefined, kind), isRetryable: true };
+    const failure = { ...localFailure(thrown, undefined, kind), isRetryable: true };
+    const retryAfter = this.waitAskedBy(thrown);
+    if (retryAfter) failure.details.retryAfter = retryAfter;
+    return failure;
   }
 }

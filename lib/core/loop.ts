@@ -102,6 +102,7 @@ function endingAfterThrow(
     const failure = abortedOutcome(abort, operation.errorFor(abort), outcome.details.config);
     return { outcome: failure, reason: abort.reason, isBetweenAttempts: true };
   }
+  call.hasHookThrown = true;
   call.finish({ ...outcome, details: { ...outcome.details, error: thrown } }, 'stopped');
   throw thrown;
 }

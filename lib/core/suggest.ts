@@ -10,9 +10,9 @@ const OTHER_NAMES = {
   retryIfResult: /validateResponse/,
   allowedMethods: /methods/i,
   statusForcelist: /statusCodes/,
-  errorKinds: /noResponse/,
   respectRetryAfter: /checkRetryAfter/,
-  attemptTimeout: /timeout/i,
+  // axios-retry's `shouldResetTimeout` sets no time limit.
+  attemptTimeout: /^(?!should).*timeout/i,
   retries: /^retry$|retries|attempts/i,
 };
 

@@ -139,8 +139,10 @@ function judgeRepeat(plan: Plan, head: ResponseHead): Verdict {
   const { first, validator } = plan;
   const part = locate(head);
   if (typeof part === 'string') return unfit(part);
-  const names = ['status', 'etag', 'lastModified', 'contentType', 'contentRange'] as const;
-  if (names.some((name) => head[name] !== first[name])) return unfit(CHANGED);
+  const names = ['status', 'etag', 'contentType', 'contentRange'] as const;
+  // Two mirrors may date one strong `ETag` differently.
+  const isRedated = validator?.header !== 'etag' && head.lastModified !== first.lastModified;
+  if (isRedated || names.some((name) => head[name] !== first[name])) return unfit(CHANGED);
   if (head.contentLength === first.contentLength) return { kind: 'fits', part, plan };
   // A cache may state the length only once it has the file. The validator then vouches for it.
   return validator ? judgeRest(plan, plan.start, head) : unfit(CHANGED);

@@ -49,7 +49,6 @@ export async function sendWithRetries(
     });
     if (typeof delay === 'string') {
       state.reason = delay;
-      config.retrySpent = delay !== 'not-retryable';
       // axios is about to decode the response. This stands in for the transforms that one time.
       if (isDecoded) {
         first.transformResponse = (data: unknown) => {

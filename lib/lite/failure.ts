@@ -6,7 +6,7 @@ import type { RetryContext } from './types.js';
 
 interface AdapterError {
   code?: string;
-  message: string;
+  message?: string;
   cause?: AdapterError;
   response?: AxiosResponse;
 }
@@ -24,6 +24,8 @@ export function describeError(context: RetryContext, thrown: unknown): void {
 function kindOf(error: AdapterError): FailureKind {
   // axios reports whatever fetch throws as `ERR_NETWORK`, a bad certificate included.
   const isVague = !error.code || error.code === 'ERR_NETWORK';
-  const { code = '', message } = (isVague && (error.cause?.cause ?? error.cause)) || error;
+  const causes = isVague ? [error.cause?.cause, error.cause] : [];
+  // msw gives a `Response` as the cause, which says nothing.
+  const { code = '', message = '' } = causes.find((one) => one?.code ?? one?.message) ?? error;
   return KNOWN_ERRORS.find(([, pattern]) => pattern.test(`${code} ${message}`))?.[0] ?? 'other';
 }

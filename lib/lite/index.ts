@@ -1,7 +1,7 @@
 // A small entry for browser apps. It does what the main entry does under `interceptors: 'once'`, by
 // another route: a request interceptor wraps the request's adapter in a loop.
 import axios from 'axios';
-import { replaceInstall } from '../core/current-install.js';
+import { replaceInstall } from '../axios/current-install.js';
 import { sendWithRetries } from './call.js';
 import { refuse } from './refuse.js';
 import { DEFAULT_POLICY, addLayer, policyForRequest } from './policy.js';
@@ -46,46 +46,18 @@ export function installRetry(instance: Instance, policy: RetryPolicy = {}): Retr
     config.adapter = wrapper;
     return config;
   };
-  // The interceptors that were added before the install have had their turn. A resend by any other
-  // code is a new call, with its own retries.
-  const allowNewRetries = (result?: { config?: Config }) => {
-    delete result?.config?.retrySpent;
-    return result;
-  };
-  const ejectRequest = intercept(request as InterceptorManager, wrapAdapter);
-  const ejectResponse = intercept(
-    response as unknown as InterceptorManager,
-    allowNewRetries,
-    (error) => {
-      throw allowNewRetries(error);
-    },
-  );
-  return {
-    uninstall: replaceInstall(response, () => {
-      ejectRequest();
-      ejectResponse();
-    }),
-  };
+  const requests = request as InterceptorManager;
+  const id = requests.use(wrapAdapter, undefined, { synchronous: true });
+  // After `clear()`, older axios gives our id to someone else, so ours must still be there.
+  const eject = () =>
+    requests.forEach((one) => {
+      if (one.fulfilled === wrapAdapter) requests.eject(id);
+    });
+  return { uninstall: replaceInstall(response, () => installed, eject) };
 }
-
-type Handler = (value: never) => unknown;
 
 interface InterceptorManager {
-  use(fulfilled: Handler, rejected: Handler | undefined, options: object): number;
+  use(fulfilled: (config: Config) => Config, rejected: undefined, options: object): number;
   eject(id: number): void;
   forEach(visit: (interceptor: { fulfilled: unknown }) => void): void;
-}
-
-/** Adds an interceptor, and returns the function that removes it. */
-function intercept(
-  manager: InterceptorManager,
-  fulfilled: Handler,
-  rejected?: Handler,
-): () => void {
-  const id = manager.use(fulfilled, rejected, { synchronous: true });
-  // After `clear()`, older axios gives our id to someone else, so ours must still be there.
-  return () =>
-    manager.forEach((one) => {
-      if (one.fulfilled === fulfilled) manager.eject(id);
-    });
 }

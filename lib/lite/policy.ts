@@ -49,7 +49,11 @@ export function addLayer(base: Policy, layer: unknown, name: string): Policy {
   if (!isObject(layer)) refuse(`${name} cannot be ${layer as string}`);
   const policy: Fields = { ...base };
   for (const [key, value] of Object.entries(layer)) {
-    const accepts = RULES[key] ?? refuse(`${name}.${key} is not in lite; see the main entry`);
+    const accepts =
+      RULES[key] ??
+      refuse(
+        `${name}.${key} is not in lite (${Object.keys(RULES).join(', ')}); see the main entry`,
+      );
     if (value === undefined) continue;
     if (!accepts(value)) refuse(`${name}.${key} cannot be the ${typeof value} ${value as string}`);
     policy[key] = Array.isArray(value) ? [value].flat() : value;
@@ -66,7 +70,7 @@ export function policyForRequest(installed: Policy, instance: Instance, config: 
   let policy = override(installed, instance.defaults.retry, 'defaults.retry');
   policy = override(policy, config.retry, 'retry');
   // Only the topmost `false` counts: any layer above one undoes it.
-  return config.retry === false || config.retrySpent ? { ...policy, retries: 0 } : policy;
+  return config.retry === false ? { ...policy, retries: 0 } : policy;
 }
 
 function override(policy: Policy, layer: unknown, name: string): Policy {

@@ -1,5 +1,5 @@
 // What a retry sends: the request as it was before the first attempt, with today's default headers.
-import type { Fields } from '../core/values.js';
+import { isObject, type Fields } from '../core/values.js';
 import type { Config, Instance } from './types.js';
 
 /** A copy that neither an adapter nor a hook can reach by editing `config` or its headers. */
@@ -11,16 +11,26 @@ export function copyRequest(config: Config): Config {
   return {
     ...config,
     headers: Object.assign(headers, config.headers),
-    data: copyBody(config.data),
+    params: copyValue(config.params),
+    data: copyValue(config.data),
   };
 }
 
-/** axios has made text of objects by now, but a form is still the caller's, who may reuse it. */
-function copyBody(body: unknown): unknown {
+/** The caller may reuse a form or its `params`. An instance of any other class is shared. */
+function copyValue(value: unknown): unknown {
+  if (!isObject(value)) return value;
+  if (Array.isArray(value)) return value.map(copyValue);
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  // The plain objects of axios 0.35 have no prototype.
+  if (!prototype || !Object.getPrototypeOf(prototype)) {
+    return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, copyValue(one)]));
+  }
+  if (prototype === Date.prototype) return new Date(value as unknown as Date);
+  if (prototype === URLSearchParams.prototype) return new URLSearchParams(value as never);
   // React Native's form has no `forEach`.
-  if (!((body as Partial<FormData> | undefined)?.forEach && body instanceof FormData)) return body;
+  if (!(value.forEach && value instanceof FormData)) return value;
   const copy = new FormData();
-  body.forEach((value, name) => copy.append(name, value));
+  (value as FormData).forEach((item, name) => copy.append(name, item));
   return copy;
 }
 

@@ -4,16 +4,7 @@ import type { RequestConfig } from '../axios/instance.js';
 import type { HttpOptions, SharedOptions } from '../core/policy.js';
 import type { BaseContext, RetryState as FullState } from '../core/types.js';
 
-export type { Instance } from '../axios/instance.js';
-
-/** A config with what lite keeps on it. */
-export type Config = RequestConfig & {
-  /**
-   * Set while the interceptors that were added before the install handle a failure that we would
-   * retry. If one of them is another retrier, its resend gets one attempt, so retries do not multiply.
-   */
-  retrySpent?: boolean;
-};
+export type { Instance, RequestConfig as Config } from '../axios/instance.js';
 
 /** What `retryIf`, `wait` and `onRetry` are told about a failed attempt. */
 export interface RetryContext extends Pick<

@@ -1,7 +1,8 @@
 // The attributes that OpenTelemetry's semantic conventions define, for a call.
 import type { Attributes } from '@opentelemetry/api';
 import type { PluginContext } from '../axios/types.js';
-import type { GiveUpReason } from '../core/types.js';
+import type { Call } from '../core/call.js';
+import type { PluginCall } from '../core/plugin.js';
 import { field, isObject } from '../core/values.js';
 import { failureLabel, isWord } from '../labels/failure.js';
 import { targetOf } from '../labels/target.js';
@@ -42,10 +43,12 @@ function serverAttributes(origin: string): RequestAttributes {
 }
 
 /** The value of `error.type`: the status, the error's code, its class, or else the kind. */
-export function errorType(context: PluginContext & { reason?: GiveUpReason }): string {
-  const { error, response, reason } = context;
-  // A hook that throws stops the call with its own error, which the last status does not describe.
-  const isFromHook = reason === 'stopped' && !!error && field(error, 'response') !== response;
+export function errorType(context: PluginContext, call: PluginCall): string {
+  const { error, response } = context;
+  // A hook that throws stops the call with its own error, which the last status may not describe.
+  const isFromHook =
+    (call as Partial<Call>).hasHookThrown &&
+    field(field(error, 'response'), 'status') !== response?.status;
   return failureLabel(isFromHook ? { ...context, response: undefined } : context, classOf(error));
 }
 

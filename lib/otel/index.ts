@@ -49,7 +49,8 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
     try {
       // A request interceptor may have changed the method or the server since the span began.
       const request = requestAttributes(context);
-      const type = outcome === 'success' || outcome === 'canceled' ? undefined : errorType(context);
+      const type =
+        outcome === 'success' || outcome === 'canceled' ? undefined : errorType(context, call);
       if (traced) {
         const { span, attemptsSent } = traced;
         span.setAttributes({
@@ -91,7 +92,7 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
       attempts.add(1, labelsOf(requestAttributes(context)));
     },
     onRetry(context, call) {
-      const type = errorType(context);
+      const type = errorType(context, call);
       tracedCalls.get(call)?.span.addEvent('retry', {
         'retry.attempt': context.attempt,
         'retry.kind': context.kind,

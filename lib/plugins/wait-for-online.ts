@@ -1,8 +1,9 @@
-import type { RetryPlugin } from '../axios/types.js';
+import type { PluginContext, RetryPlugin } from '../axios/types.js';
 import { createAbortController } from '../core/abort-controller.js';
+import type { Call } from '../core/call.js';
 import { LIMIT, checkOptions } from '../core/check.js';
 import type { Permit, PluginCall } from '../core/plugin.js';
-import { ignore } from '../core/values.js';
+import { field, ignore } from '../core/values.js';
 import { BEFORE_ALL } from './shared/admit-order.js';
 import { isAnswer } from './shared/answer.js';
 
@@ -19,6 +20,12 @@ const isOnline = (): boolean | undefined =>
 function eventSource(): Partial<EventTarget> {
   if (isOnline() === undefined) return {};
   return typeof window === 'undefined' ? globalThis : window;
+}
+
+/** Whether the page's service worker may answer the attempt from its cache. */
+function mayComeFromWorker({ attempt, config }: PluginContext): boolean {
+  if (attempt > 1 || config?.method !== 'get' || typeof navigator === 'undefined') return false;
+  return !!field(field(navigator, 'serviceWorker'), 'controller');
 }
 
 // One listener serves all plugins, so that a policy made for each request leaves nothing behind.
@@ -44,7 +51,7 @@ export function waitForOnline(options: OnlineOptions = {}): RetryPlugin {
   const held = new Set<() => void>();
   const releaseAll = () => held.forEach((release) => release());
 
-  const permit: Permit = {
+  const networkPermit: Permit = {
     release(end) {
       if (end && isAnswer(end)) {
         eventsAtLastAnswer = offlineEvents;
@@ -54,7 +61,12 @@ export function waitForOnline(options: OnlineOptions = {}): RetryPlugin {
     },
   };
 
-  const hold = ({ clock, signal }: PluginCall) =>
+  /** A service worker's answer proves nothing about the network, so it lets no held attempt go. */
+  const workerPermit: Permit = {
+    release: (end) => (end && isAnswer(end) ? undefined : networkPermit.release?.(end)),
+  };
+
+  const hold = ({ clock, signal }: PluginCall, permit: Permit) =>
     new Promise<Permit>((resolve) => {
       const timer = createAbortController();
       const release = () => {
@@ -73,6 +85,12 @@ export function waitForOnline(options: OnlineOptions = {}): RetryPlugin {
   return {
     protection: 'waitForOnline',
     admitOrder: BEFORE_ALL,
-    admit: (_, call) => (isOffline() ? hold(call) : permit),
+    admit(context, call) {
+      const isForWorker = mayComeFromWorker(context);
+      const permit = isForWorker ? workerPermit : networkPermit;
+      // If the worker has no answer, the retry is held.
+      const triesWorker = isForWorker && !!(call as Partial<Call>).policy?.retries;
+      return isOffline() && !triesWorker ? hold(call, permit) : permit;
+    },
   };
 }

@@ -7,6 +7,8 @@ interface NodeForm {
   _released: boolean;
   _overheadLength: number;
   _valueLength: number;
+  /** The listeners for each event: a function, or a list of them. */
+  _events?: object;
   _multiPartFooter(): unknown;
   getBoundary(): string;
 }
@@ -39,8 +41,19 @@ export function copyNodeForm(form: NodeForm): NodeForm {
       _boundary: form.getBoundary(),
       // A part's footer is a function that asks its own form whether the part is the last.
       _streams: form._streams.map((part) => (isFunction(part) ? copy._multiPartFooter() : part)),
+      _events: copyListeners(form),
       _overheadLength: form._overheadLength,
       _valueLength: form._valueLength,
     },
   );
+}
+
+/** Each attempt adds listeners, which would pile up in lists that the copies shared. */
+function copyListeners({ _events = {} }: NodeForm): object {
+  const copy = Object.create(null) as Record<PropertyKey, unknown>;
+  for (const event of Reflect.ownKeys(_events)) {
+    const listeners = field(_events, event);
+    copy[event] = Array.isArray(listeners) ? listeners.slice() : listeners;
+  }
+  return copy;
 }

@@ -16,7 +16,9 @@ export function releaseFailure(attempt: Attempt, outcome: Outcome): (() => void)
   if (outcome.value !== error || !error?.response || !field(error.request, 'res')) return undefined;
 
   const { details } = outcome;
-  const { message, code } = error;
+  // An interceptor may have added fields. The three that hold Node's request are left out.
+  const fields: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(error);
+  for (const name of ['config', 'request', 'response']) Reflect.deleteProperty(fields, name);
   // axios's config has no prototype, which makes V8 store it at several times the size.
   const config = { ...attempt.config };
   const response = { ...error.response, config, request: undefined };
@@ -28,7 +30,10 @@ export function releaseFailure(attempt: Attempt, outcome: Outcome): (() => void)
     details.config = attempt.config = response.config = weakConfig.deref() ?? config;
     const back =
       weakError.deref() ??
-      new axios.AxiosError(message, code, response.config, undefined, response);
+      Object.defineProperties(
+        new axios.AxiosError('', '', response.config, undefined, response),
+        fields,
+      );
     outcome.value = details.error = back;
     details.response = back.response;
   };

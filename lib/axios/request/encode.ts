@@ -1,7 +1,7 @@
 import { field } from '../../core/values.js';
 import { transformRequest, type Transform } from '../transforms.js';
 import type { RequestConfig } from '../types.js';
-import { flattenHeaders, setHeader, type HeadersClass } from './headers.js';
+import { dropOverridden, flattenHeaders, setHeader, type HeadersClass } from './headers.js';
 
 /** A body as axios encoded it. */
 export interface EncodedBody {
@@ -34,6 +34,8 @@ export function encode(
     const headers = flattenHeaders(config);
     for (const group of HEADER_GROUPS) Reflect.deleteProperty(headers, group);
     config.headers = headers as RequestConfig['headers'];
+    // axios 0.35 is about to unify the spellings of these two, and would let a default's win.
+    for (const name of ['Accept', 'Content-Type']) dropOverridden(config, name);
   } else if (METHODS_WITH_BODY.includes(config.method ?? '')) {
     config.headers.setContentType('application/x-www-form-urlencoded', false);
   }

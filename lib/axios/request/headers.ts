@@ -63,6 +63,12 @@ export function setHeaderOnCopy(request: HasHeaders, name: string, value: unknow
   setHeader(request, name, value);
 }
 
+/** Where a header is set more than once, as in two spellings, keeps only the one that wins. */
+export function dropOverridden(request: HasHeaders, name: string): void {
+  for (const { group, key } of placesOf(request, name).slice(0, -1))
+    Reflect.deleteProperty(group, key);
+}
+
 /** A flat copy of the headers that apply. It may also hold the groups themselves. */
 export const flattenHeaders = (request: HasHeaders): Fields =>
   Object.assign({}, ...groupsOf(request)) as Fields;

@@ -4,6 +4,7 @@ import { observe } from '../../core/observe.js';
 import type { PluginCall } from '../../core/plugin.js';
 import { REFUSING } from '../shared/admit-order.js';
 import { Circuit, type CircuitPermit, type CircuitSettings, type CircuitState } from './circuit.js';
+import { warnIfOnlyLooser } from './looser-breaker.js';
 import { Keyed } from '../shared/keyed.js';
 import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from '../shared/options.js';
 
@@ -76,6 +77,7 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
   const permits = new WeakMap<PluginCall, CircuitPermit>();
 
   return {
+    ...(options.key === undefined && warnIfOnlyLooser(settings)),
     protection: 'circuitBreaker',
     admitOrder: REFUSING,
     admit(context, call) {
