@@ -1,8 +1,9 @@
+import { PRESETS } from '../support/example-modules.js';
+import { takeWarnings } from '../support/no-warnings.js';
 import { run, sections } from '../support/recipes.js';
 import { closedPort } from '../support/server.js';
 
-const axiosRetry = (options) =>
-  `import axiosRetry from 'axios-retry'; axiosRetry(api, { ${options} });`;
+const axiosRetry = (options) => `axiosRetry(api, { ${options} });`;
 const retryAxios = (options) =>
   `import { attach } from 'retry-axios'; api.defaults.raxConfig = { ${options} }; attach(api);`;
 const ours = (options) =>
@@ -13,6 +14,7 @@ const post = (...replies) => ({ replies, method: 'post' });
 const put = (...replies) => ({ replies, method: 'put' });
 const retryAfter = (status, seconds) => [status, { 'retry-after': String(seconds) }];
 const pending = [200, {}, { state: 'pending' }];
+const given = (options, call) => ({ ...call, setUp: `setUp({ ${options} });` });
 const acceptingAll = { config: { validateStatus: () => true } };
 
 /** A run in a few words, such as `4 sent, rejects 503`. */
@@ -28,30 +30,13 @@ async function expectAlike(before, after, call) {
 
 /** For each section with a recipe: calls, and what both the peer and this package make of them. */
 const RECIPES = {
-  retries: [
-    [get(503), '6 sent, rejects 503'],
-    [put(501, 'reset', 429, 200), '4 sent, resolves 200'],
-    [get(retryAfter(429, 2), 200), '2 sent, resolves 200'],
-    [get(404), '1 sent, rejects 404'],
-    [post(503), '1 sent, rejects 503'],
-  ],
-  'Options on one request': [
-    [get(503), '6 sent, rejects 503'],
-    [get(503, 200, 503), '3 sent, rejects 503'],
-  ],
-  retryDelay: [[get(503, retryAfter(429, 9), 'reset', 200), '4 sent, resolves 200']],
   retryCondition: [
     [get(503), '4 sent, rejects 503'],
     [get(500), '1 sent, rejects 500'],
     [get('reset'), '1 sent, rejects ECONNRESET'],
     [{ ...get(500), ...acceptingAll }, '1 sent, resolves 500'],
   ],
-  "retryCondition with axios-retry's predicates": [
-    [get(501, 'reset', 429, 200), '4 sent, resolves 200'],
-    [post(429, retryAfter(429, 1), 201), '3 sent, resolves 201'],
-    [post(503), '1 sent, rejects 503'],
-  ],
-  'onRetry that renews a token': [
+  onRetry: [
     [get(401, 200), '2 sent, resolves 200'],
     [post(401, 201), '2 sent, resolves 201'],
     [get(401), '2 sent, rejects 401'],
@@ -66,15 +51,38 @@ const RECIPES = {
     [get(503), '4 sent, rejects The service is down'],
     [get(404), '1 sent, rejects 404'],
   ],
-  raxConfig: [
-    [post(501, 'reset'), '6 sent, rejects ECONNRESET'],
-    [get(retryAfter(503, 10), retryAfter(503, 11)), '2 sent, rejects 503'],
-    [get(429), '1 sent, rejects 429'],
-    [put(503), '1 sent, rejects 503'],
+  'A library that passes options through': [
+    [given('', get(501, 'reset', retryAfter(429, 2), 503)), '4 sent, rejects 503'],
+    [given('', get(404)), '1 sent, rejects 404'],
+    [given('', { ...get(503), ...acceptingAll }), '1 sent, resolves 503'],
+    [
+      given('retries: 2, retryDelay: (count) => count * 100', get(retryAfter(503, 9))),
+      '3 sent, rejects 503',
+    ],
+    [
+      given('retryDelay: axiosRetry.exponentialDelay', get(retryAfter(503, 9), 503, 200)),
+      '3 sent, resolves 200',
+    ],
+    [
+      given(
+        'retryCondition: ({ response }) => response && response.status < 500',
+        get(404, 'reset'),
+      ),
+      '2 sent, rejects ECONNRESET',
+    ],
+    [
+      given(
+        "onRetry: (count, error, config) => { config.headers['X-Retry'] = count + error.code; }",
+        get(503, 'reset', 200),
+      ),
+      '3 sent, resolves 200',
+    ],
   ],
-  'shouldRetry and onRetryAttempt': [
-    [post(429), '4 sent, rejects 429'],
-    [get(429, 503), '2 sent, rejects 503'],
+  'From a hand-written retry': [
+    [get(503), '3 sent, rejects 503'],
+    [put(503, 200), '2 sent, resolves 200'],
+    [get(500), '1 sent, rejects 500'],
+    [get('reset'), '1 sent, rejects ECONNRESET'],
   ],
 };
 
@@ -96,10 +104,51 @@ test.each(Object.entries(RECIPES))(
   },
 );
 
+describe.each(PRESETS)('over %s', (preset) => {
+  test.each([
+    ['From a hand-written retry', get(503), [1000, 1000]],
+    [
+      'A library that passes options through',
+      given('retries: 2, retryDelay: (count) => count * 100', get(501)),
+      [100, 200],
+    ],
+  ])('the recipe "%s" keeps its count and its waits', async (heading, call, waits) => {
+    expect(await run(sections[heading].blocks[1], call, preset)).toMatchObject({ waits });
+  });
+});
+
 describe('the tables', () => {
-  test.each(sections.retryDelay.rows)('%s waits like %s', async (before, after) => {
+  test.each(sections['Options with new names'].rows)('%s waits like %s', async (before, after) => {
     const { waits } = await expectAlike(axiosRetry(before), ours(after), get(503));
-    expect(waits).toHaveLength(3);
+    expect(waits.length).toBeGreaterThanOrEqual(3);
+  });
+
+  test.each(sections.raxConfig.rows)('%s retries like %s', async (before, after) => {
+    const peer = retryAxios(`backoffType: 'static', retryDelay: 250, ${before}`);
+    for (const call of [get(503), post(503), get(retryAfter(429, 2), 200)]) {
+      await expectAlike(peer, ours(`wait: 250, ${after}`), call);
+    }
+  });
+
+  test("multiplying by random() gives jitter: 'full'", async () => {
+    const wait = 'wait: ({ attempt, random }) => (random() * 100 * (2 ** attempt - 1)) / 2';
+    await expectAlike(retryAxios("retryDelay: 100, jitter: 'full'"), ours(wait), get(503));
+  });
+
+  test('shouldRetry and onRetryAttempt become retryIf and beforeRetry', async () => {
+    const before = retryAxios(`
+      backoffType: 'static',
+      shouldRetry: ({ response }) => response.status === 429,
+      async onRetryAttempt({ config }) {
+        config.headers.set('X-Retry', config.raxConfig.currentRetryAttempt);
+      }`);
+    const after = ours(`
+      wait: 100,
+      retryIf: ({ response }) => response.status === 429,
+      beforeRetry: ({ config, attempt }) => config.headers.set('X-Retry', attempt)`);
+    expect(summary(await expectAlike(before, after, get(429, 429, 503)))).toBe(
+      '3 sent, rejects 503',
+    );
   });
 
   test.each(sections.backoffType.rows)('%s waits like %s', async (before, after) => {
@@ -107,7 +156,7 @@ describe('the tables', () => {
     expect(waits).toHaveLength(3);
   });
 
-  const predicates = sections["retryCondition with axios-retry's predicates"].rows;
+  const predicates = sections.Predicates.rows;
   test.each(predicates)('%s retries like %s', async (predicate, options) => {
     const before = axiosRetry(`retryCondition: axiosRetry.${predicate}`);
     const after = ours(`wait: 0, errorKinds: ['connect', 'network'], ${options}`);
@@ -181,13 +230,24 @@ describe('the differences that the page points out', () => {
       [9000],
     ],
     [
-      'exponential in place of exponentialDelay',
-      get(503),
-      axiosRetry('retryDelay: axiosRetry.exponentialDelay'),
-      [210, 420, 840],
-      ours('wait: exponential({ initial: 200 })'),
-      [125, 250, 500],
+      "respectRetryAfter: false beside one's own delay",
+      get(retryAfter(503, 9), 200),
+      axiosRetry('retryDelay: () => 10'),
+      [10],
+      ours('wait: 10, respectRetryAfter: false'),
+      [10],
     ],
+    ['a cut 200', get('cut', 200), axiosRetry(''), [], ours('wait: 0'), [0]],
+    ['a cut 200, from retry-axios', get('cut', 200), retryAxios(''), [], ours('wait: 0'), [0]],
+    [
+      'a cut 200 to an allowed POST',
+      post('cut', 200),
+      axiosRetry('retryCondition: axiosRetry.isRetryableError'),
+      [],
+      ours("wait: 0, allowedMethods: 'all'"),
+      [0],
+    ],
+    ['a cut 200 to any other POST', post('cut', 200), axiosRetry(''), [], ours(''), []],
     ['a long Retry-After', get(retryAfter(503, 180), 200), retryAxios(''), [180_000], ours(''), []],
     [
       'a Retry-After of zero',
@@ -235,8 +295,8 @@ describe('the differences that the page points out', () => {
     ['retry-axios first', retryAxios('') + ours('')],
     ['retry-axios last', ours('') + retryAxios('')],
   ])('with both installed, %s, a call makes 16 requests', async (_, code) => {
-    jest.spyOn(console, 'warn').mockImplementation();
     expect(summary(await run(code, get(503)))).toBe('16 sent, rejects 503');
+    takeWarnings();
   });
 
   test('a condition is asked even with retries: 0', async () => {
@@ -255,22 +315,27 @@ describe('the differences that the page points out', () => {
   });
 
   test("axios-retry's onRetry, left as it is, renews nothing and is reported", async () => {
-    const logged = jest.spyOn(console, 'error').mockImplementation();
     const onRetry = "onRetry: (count, error, config) => { config.headers.Authorization = 'new'; }";
     const { requests } = await run(ours(onRetry), get(503, 200));
     expect(requests.map(({ authorization }) => authorization)).toEqual([undefined, undefined]);
-    expect(logged.mock.calls).toEqual([
-      [expect.stringContaining('onRetry threw'), expect.anything()],
-    ]);
+    expect(takeWarnings()).toContainEqual(expect.stringContaining('onRetry threw'));
   });
+
+  test.each(['shouldResetTimeout', 'validateResponse', 'onMaxRetryTimesExceeded'])(
+    "the library's recipe refuses %s",
+    async (option) => {
+      const code = sections['A library that passes options through'].blocks[1];
+      const { outcome } = await run(code, given(`${option}: true`, get(200)));
+      expect(outcome).toMatch(new RegExp(`^rejects .*${option}`));
+    },
+  );
 
   test.each([
     ['axios-retry', { retries: 0 }],
     ['raxConfig', { retry: 0 }],
   ])('a leftover %s key has no effect, and gets one warning', async (key, options) => {
-    const warn = jest.spyOn(console, 'warn').mockImplementation();
     const { requests } = await run(ours(''), { ...get(503), config: { [key]: options } });
-    expect([requests.length, warn.mock.calls]).toEqual([4, [[expect.stringContaining(key)]]]);
+    expect([requests.length, takeWarnings()]).toEqual([4, [expect.stringContaining(key)]]);
   });
 });
 

@@ -15,11 +15,13 @@ export const sections = Object.fromEntries(
   page.split(/^#+ /m).map((text) => [
     text.split('\n')[0].replaceAll('`', ''),
     {
-      blocks: [...text.matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code]) => code),
+      blocks: [...text.matchAll(/^```[jt]s\n([^]*?)^```/gm)].map(([, code]) => code),
       rows: [...text.matchAll(/^\| `([^`]+)` +\| `([^`]+)` +\|$/gm)].map((row) => row.slice(1)),
     },
   ]),
 );
+
+const timerOn = (clock) => (wake, ms) => void clock.sleep(ms).then(wake);
 
 /** A fresh copy of a peer that takes its time and chance from `clock`, and never really waits. */
 function loadPeer(name, clock) {
@@ -28,7 +30,7 @@ function loadPeer(name, clock) {
       static now = () => clock.now() + 1; // axios-retry takes a time of 0 for no time at all.
     },
     Math: Object.create(Math, { random: { value: clock.random } }),
-    setTimeout: (wake, ms) => void clock.sleep(ms).then(wake),
+    setTimeout: timerOn(clock),
   };
   const module = { exports: {} };
   const scope = { ...globals, module, exports: module.exports, require };
@@ -48,19 +50,24 @@ async function execute(code, scope) {
 /**
  * Runs `code` and then one call against a server that plays `replies`. It returns all that a user
  * could notice: the requests, the waits, how often `report` had finished, and the outcome.
+ * `setUp` is code to run in between, and `preset` names one to lay the recipe's options over.
  */
-export async function run(code, { replies, method = 'get', config = {} }) {
+export async function run(code, { replies, method = 'get', config = {}, setUp = '' }, preset) {
   const { api, hits } = await serve(replies);
   // Not 0.5, at which a formula that mixes up `random` and `1 - random` would pass.
   const clock = virtualClock({ random: () => 0.25 });
-  const installRetry = (instance, policy) => library.installRetry(instance, { clock, ...policy });
+  const withPreset = preset ? library[preset] : (policy) => policy;
+  const installRetry = (instance, policy) =>
+    library.installRetry(instance, withPreset({ clock, ...policy }));
   const modules = { axios, 'axios-retry-policy': { ...library, installRetry } };
   let [tokens, reports] = [0, 0];
   const later = (work) => () => new Promise((resolve) => setImmediate(() => resolve(work())));
 
-  const outcome = await execute(code, {
+  const outcome = await execute(`${code}\n${setUp}`, {
     api,
     installRetry,
+    axiosRetry: loadPeer('axios-retry', clock).default,
+    setTimeout: timerOn(clock),
     exports: {},
     require: (name) => modules[name] ?? loadPeer(name, clock),
     renewToken: later(() => `token-${++tokens}`),
