@@ -10,6 +10,7 @@ const MEASURED = [
   'waiting',
   'scale',
   'outage',
+  'fleet',
   'adaptive',
   'download',
 ];

@@ -2,6 +2,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+export const percent = (share) => `${(100 * share).toFixed(2)}%`;
 
 /** A number in [0, 1) that depends only on the whole numbers given. */
 export function chance(...parts) {
