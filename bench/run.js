@@ -11,6 +11,7 @@ const MEASURED = [
   'scale',
   'outage',
   'fleet',
+  'tail',
   'adaptive',
   'download',
 ];
