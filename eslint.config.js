@@ -43,11 +43,15 @@ export default defineConfig(
     '^(?!axios$|\\.)',
     '^\\.\\./(?!(axios/(config-fields|current-install|instance)|core/(policy|types|values)|http/(methods|retry-after|statuses))\\.js)',
   ),
-  layer('labels', ANY_PACKAGE, '^\\.\\./(?!axios/types|core/values)'),
+  layer(
+    'labels',
+    ANY_PACKAGE,
+    '^\\.\\./(?!axios/types|core/(call-internals|plugin|policy|values)|http/statuses)',
+  ),
   layer(
     'plugins',
     ANY_PACKAGE,
-    '^(\\.\\./)+(?!\\.\\./|queue/|shared/|labels/|axios/types|core/(abort-controller|call|check|clock|observe|plugin|plugin-review|types|values)\\.js)',
+    '^(\\.\\./)+(?!\\.\\./|queue/|shared/|labels/|axios/types|core/(abort-controller|call-internals|check|circuit-events|clock|observe|plugin|plugin-review|types|values)\\.js)',
   ),
   // It uses the engine's internal hook, and so more of the engine than other plugins may.
   layer('plugins/token-refresh', ANY_PACKAGE, '^\\.\\./\\.\\./(?!axios/|core/|http/|labels/)'),

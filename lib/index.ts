@@ -5,7 +5,7 @@ export { rateLimitHeaders } from './http/rate-limit-headers.js';
 export { adaptiveRateLimit } from './plugins/limits/adaptive-rate-limit.js';
 export { circuitBreaker } from './plugins/breaker/circuit-breaker.js';
 export { concurrencyLimit } from './plugins/limits/concurrency-limit.js';
-export { logRetries } from './plugins/log-retries.js';
+export { logRetries } from './plugins/log-retries/index.js';
 export { rateLimit } from './plugins/limits/rate-limit.js';
 export { retryBudget } from './plugins/retry-budget.js';
 export { sharedCooldown } from './plugins/limits/shared-cooldown.js';

@@ -1,5 +1,5 @@
 import type { RetryPlugin, RetryPolicy } from './axios/types.js';
-import type { Call } from './core/call.js';
+import { internalsOf } from './core/call-internals.js';
 import type { PluginReason } from './core/types.js';
 import { exponential } from './core/waits.js';
 import { definePolicy, type Preset } from './define-policy.js';
@@ -13,7 +13,7 @@ import { waitForOnline } from './plugins/wait-for-online.js';
 /** A veto and not a `stopIf`, which a user's own `stopIf` would replace. */
 const noLongWaits: RetryPlugin = {
   veto({ delay }, call) {
-    const waited = (call as Partial<Call>).state?.waited ?? 0;
+    const waited = internalsOf(call).state?.waited ?? 0;
     return waited + delay > 10_000 ? ('deadline' as PluginReason) : undefined;
   },
 };

@@ -1,35 +1,8 @@
-import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
-import {
-  InMemorySpanExporter,
-  NodeTracerProvider,
-  SimpleSpanProcessor,
-} from '@opentelemetry/sdk-trace-node';
 import axios from 'axios';
 import { retryCall } from '../../lib/index.js';
 import { openTelemetry } from '../../lib/otel/index.js';
 import { failure, install, mocked, times } from '../support/helpers.js';
-
-class PullReader extends MetricReader {
-  async onShutdown() {}
-  async onForceFlush() {}
-}
-
-function telemetry() {
-  const [exporter, reader] = [new InMemorySpanExporter(), new PullReader()];
-  const providers = {
-    tracerProvider: new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }),
-    meterProvider: new MeterProvider({ readers: [reader] }),
-  };
-  return {
-    providers,
-    newPlugin: () => openTelemetry(providers),
-    endedSpans: () => exporter.getFinishedSpans().map(({ attributes }) => attributes),
-    async points(name) {
-      const [{ metrics }] = (await reader.collect()).resourceMetrics.scopeMetrics;
-      return metrics.find(({ descriptor }) => descriptor.name === name)?.dataPoints ?? [];
-    },
-  };
-}
+import { telemetry } from './support/telemetry.js';
 
 function setUp(replies, ...plugins) {
   const [{ api }, recorded] = [mocked(replies), telemetry()];

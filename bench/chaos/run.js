@@ -11,6 +11,7 @@ import { startBackend } from './backend.js';
 import { kindOf } from './calls.js';
 import { auditDownloads, withFailingFileServer } from './downloads.js';
 import { proxyTo, startNginx } from './nginx.js';
+import { auditPayments } from './payments.js';
 
 const LONGEST_RUN = 600_000;
 const EXIT_WITHIN = 3000;
@@ -57,6 +58,24 @@ async function runSubject(subject) {
     await backend.stop();
   }
 }
+
+/** There is no nginx in between, so that a restart refuses connections. */
+async function runPayments() {
+  const { port, ledger, stop } = await startBackend(seed);
+  try {
+    const options = { subject: OURS, baseURL: `http://127.0.0.1:${port}`, calls, seed };
+    return auditPayments(await runClient('payment-client.js', options), ledger);
+  } finally {
+    await stop();
+  }
+}
+
+const printAudit = (what, { faults, totals }) =>
+  printTable(
+    `Chaos: ${what}, seed ${seed}`,
+    ['Count', OURS],
+    Object.entries({ ...faults, ...totals }),
+  );
 
 function audit(subject, { endings, hasExited }, ledger) {
   const { effects, deliveries, badBodies, requests, restarts } = ledger;
@@ -105,18 +124,17 @@ const count = Math.max(20, Math.round(calls / CALLS_PER_DOWNLOAD));
 const downloads = await withFailingFileServer(seed, async (baseURL, ledger) =>
   auditDownloads(await runClient('download-client.js', { subject: OURS, baseURL, count }), ledger),
 );
-printTable(
-  `Chaos: ${count} downloads, seed ${seed}`,
-  ['Count', OURS],
-  Object.entries({ ...downloads.faults, ...downloads.totals }),
-);
+printAudit(`${count} downloads`, downloads);
+
+const payments = await runPayments();
+printAudit(`${calls} payments`, payments);
 
 // Sending nothing would break no promise either.
 const ourResults = results.slice(0, ours.length);
 const hasWorked = ourResults.every(
   ({ totals }) => totals['Calls that resolved with the right data'] > calls * 0.8,
 );
-const hasFaults = [...ourResults, downloads].some(({ faults }) =>
+const hasFaults = [...ourResults, downloads, payments].some(({ faults }) =>
   Object.values(faults).some(Boolean),
 );
 if (!hasWorked || hasFaults) process.exitCode = 1;

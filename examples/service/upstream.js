@@ -1,6 +1,6 @@
 // The part to copy into a service: its client for the server that it depends on.
 import axios from 'axios';
-import { installRetry, logRetries, servicePolicy } from 'axios-retry-policy';
+import { concurrencyLimit, installRetry, logRetries, servicePolicy } from 'axios-retry-policy';
 
 export const api = axios.create({
   baseURL: process.env.UPSTREAM_URL,
@@ -9,10 +9,15 @@ export const api = axios.create({
 
 export const retries = installRetry(
   api,
-  servicePolicy({ attemptTimeout: 2000, plugins: [logRetries(console)] }),
+  servicePolicy({
+    attemptTimeout: 2000,
+    plugins: [concurrencyLimit({ max: 10 }), logRetries(console)],
+  }),
 );
 
 export const getProduct = (id) => api.get(`/products/${id}`);
+
+export const placeOrder = (id) => api.post(`/orders/${id}`, {}, { retry: { deadline: 1000 } });
 
 export const getReport = () =>
   api.get('/report', { retry: { deadline: Infinity, attemptTimeout: 300_000 } });
@@ -23,4 +28,5 @@ export const summarize = (error) => ({
   code: error.code,
   status: error.response?.status,
   reason: error.config?.retryState?.reason,
+  unsent: error.config?.retryState?.unsent,
 });

@@ -11,6 +11,8 @@ export class Attempt {
   /** The steps of `transformRequest` from one that returned a promise, which axios is to run. */
   transformsLeft?: Transform[];
   wasSent = false;
+  /** Set if it was sent, but its error proves that it never left this machine. */
+  neverLeft?: boolean;
   /** The method as it was sent. A response interceptor may edit the one in `config`. */
   method: string | undefined = undefined;
   /** The response, if there was one, even if `transformResponse` threw on it. */

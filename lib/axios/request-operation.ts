@@ -4,6 +4,7 @@ import { retryAsNeeded } from '../core/loop.js';
 import { localFailure, type Operation, type Outcome } from '../core/operation.js';
 import { fulfilledWith, unwrap, type Settled } from '../core/settled.js';
 import type { BaseContext, GiveUpReason, WithReason } from '../core/types.js';
+import { isThenable } from '../core/values.js';
 import { READ_METHODS, listsMethod } from '../http/methods.js';
 import { Attempt } from './attempt.js';
 import type { CallInterceptors } from './hook/types.js';
@@ -120,7 +121,10 @@ export class RequestOperation implements Operation {
     const { config, method } = this.latest;
     // A fallback that was written for reads must not hide a write that was lost.
     if (!isFallbackOwn && !listsMethod(READ_METHODS, method)) return undefined;
-    const answer = await fallback?.(context);
+    const pending = fallback?.(context);
+    // An async fallback may send the request to another server, and hide how that went.
+    if (isThenable(pending)) this.call.delivery.doubt();
+    const answer = await pending;
     if (answer === undefined) return undefined;
     config.retryState = this.call.state;
     return fulfilledWith(fallbackResponse(answer, config, this.shared.Headers));

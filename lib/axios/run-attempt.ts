@@ -7,7 +7,7 @@ import type { Attempt } from './attempt.js';
 import { runRequestInterceptors } from './interceptors/request.js';
 import { runResponseInterceptors } from './interceptors/response.js';
 import type { Interceptors } from './interceptors/run.js';
-import { rejectCutBody, watchBodyStream } from './node/index.js';
+import { lookForProof, rejectCutBody, watchBodyStream } from './node/index.js';
 import { runBeforeSend } from './request/before-send.js';
 import { streamsOfBody, useUpStreams } from './request/body-streams.js';
 import { adoptConfig } from './request/copy-config.js';
@@ -75,6 +75,7 @@ export async function runAttempt(
   }
 
   // 6. Classify the outcome, and give the plugins their permits back.
+  if (raw.rejected) lookForProof(attempt);
   let outcome = classify(attempt, raw);
   // A signal that was made for this attempt has been running since the attempt began.
   const timedOutSince = hasOwnSignalTimedOut(attempt) ? call.state.elapsed : undefined;

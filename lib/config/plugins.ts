@@ -6,7 +6,7 @@ import { isFunction, isRecord, type Fields } from '../core/values.js';
 import { adaptiveRateLimit } from '../plugins/limits/adaptive-rate-limit.js';
 import { circuitBreaker } from '../plugins/breaker/circuit-breaker.js';
 import { concurrencyLimit } from '../plugins/limits/concurrency-limit.js';
-import { logRetries } from '../plugins/log-retries.js';
+import { logRetries } from '../plugins/log-retries/index.js';
 import { rateLimit } from '../plugins/limits/rate-limit.js';
 import { retryBudget } from '../plugins/retry-budget.js';
 import { sharedCooldown } from '../plugins/limits/shared-cooldown.js';

@@ -35,7 +35,8 @@ export function waitForAdmission(call: Call, details: AttemptDetails): Promise<v
         ? plugin.admit.jointly(ordered, index, context, call)
         : plugin?.admit?.(context, call);
       if (isThenable(answer)) {
-        return controller.hold(answer.then(accept)).then(() => askFrom(index + 1, true));
+        const name = plugin?.protection === 'waitForOnline' ? 'offline' : 'queued';
+        return call.hold(name, answer.then(accept)).then(() => askFrom(index + 1, true));
       }
       accept(answer);
     }

@@ -1,6 +1,7 @@
 import { CallController } from './call-controller.js';
 import { isTimeoutReason, type CancelSource } from './cancellation.js';
 import { sleepFully, systemClock } from './clock.js';
+import { Delivery } from './delivery.js';
 import { observe } from './observe.js';
 import type { AttemptEnd, Permit, PluginCall } from './plugin.js';
 import type { ObserverName, Policy } from './policy.js';
@@ -9,6 +10,7 @@ import type {
   Clock,
   FailureRecord,
   GiveUpReason,
+  HoldName,
   RetryState,
   RetryStats,
 } from './types.js';
@@ -36,6 +38,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   readonly permits: Permit[] = [];
   /** Each attempt has an object of its own, which stays as it is once the next has begun. */
   state = firstState();
+  readonly delivery = new Delivery(this);
   /** The attempts that followed a plugin's repair, and so use up none of the `retries`. */
   repairs = 0;
   /** Whether the call ends with the error of one of the user's hooks. */
@@ -90,11 +93,26 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     };
   }
 
+  /** Goes back to the `previous` attempt. The time that the latest one took still counts. */
+  forgetAttempt(previous: RetryState): void {
+    this.state = Object.assign(previous, this.state, { attempt: previous.attempt });
+  }
+
+  /** Waits while a plugin holds the call back, and adds the time to one of the state's sums. */
+  async hold<T>(name: HoldName, pending: PromiseLike<T>): Promise<T> {
+    const since = this.controller.elapsed;
+    try {
+      return await this.controller.hold(pending);
+    } finally {
+      this.addTime(name, since);
+    }
+  }
+
   /** Tells the observers of the attempt, and calls `start` inside every plugin's `wrap`. */
   startAttempt<T>(details: AttemptDetails, start: () => Promise<T>): Promise<T> {
     this.controller.stopSignal = undefined;
-    // Only plugins hear how an attempt ended.
-    if (this.permits.length > 0) this.sentAt = this.controller.elapsed;
+    this.sentAt = this.controller.elapsed;
+    this.delivery.doubts += 1;
     this.stats.attempts += 1;
     if (this.state.attempt > 1) this.stats.retries += 1;
     this.notify('onAttempt', details);
@@ -111,6 +129,7 @@ export class Call<P extends Policy = Policy> implements PluginCall {
   attemptEnded(end: AttemptEnd, timedOutSince?: number): void {
     const { sentAt, controller } = this;
     this.sentAt = undefined;
+    if (sentAt !== undefined) this.addTime('inFlight', sentAt);
     if (this.permits.length === 0) return;
     if (sentAt === undefined) return this.releasePermits();
 
@@ -176,14 +195,21 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     // Under `retryCall`, the permits are still out if `retryIf` threw or was cut off.
     this.attemptEnded({ kind: outcome.details.kind, transient: false });
     this.state.elapsed = this.controller.elapsed;
+    this.delivery.inspect(outcome.details.error ?? outcome.details.result);
     if (reason) {
       this.state.reason = reason;
+      this.delivery.markIfUnsent();
       this.stats.failed += 1;
       this.notify('onGiveUp', outcome.details, { reason });
     } else {
       if (this.state.attempt > 1) this.stats.recovered += 1;
       this.notify('onSuccess', outcome.details);
     }
+  }
+
+  private addTime(name: HoldName | 'inFlight', since: number): void {
+    const time = this.controller.elapsed - since;
+    if (time > 0) this.state[name] = (this.state[name] ?? 0) + time;
   }
 
   private notify(name: ObserverName | 'onCall', details: AttemptDetails, extra?: object): void {

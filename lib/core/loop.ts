@@ -33,7 +33,11 @@ export function retryAsNeeded(
   if (first.details.kind || call.policy.retryIfResult) {
     return retryLoop(call, operation, first)
       .then((ending) => endCall(call, operation, ending))
-      .catch(rejectedWith);
+      .catch((error: unknown) => {
+        // A fallback may have failed with the error of its own request.
+        call.delivery.inspect(error);
+        return rejectedWith(error);
+      });
   }
   // The common case is spared the promises of the loop.
   call.finish(first);
@@ -72,7 +76,7 @@ async function retryLoop(call: Call, operation: Operation, outcome: Outcome): Pr
       const { aborted } = call.controller;
       if (aborted && next.details.kind === 'other' && canEndWith(outcome, aborted)) {
         operation.discard?.(next);
-        call.state = state;
+        call.forgetAttempt(state);
         return { outcome, reason: aborted.reason };
       }
       outcome = next;

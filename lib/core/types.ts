@@ -51,11 +51,27 @@ export interface RetryState {
   elapsed: number;
   /** Time spent waiting between attempts, in ms. */
   waited: number;
+  /** Time that a limit or another plugin held the call back, in ms. Absent while 0. */
+  queued?: number;
+  /** Time that `waitForOnline` held the call back, in ms. Absent while 0. */
+  offline?: number;
+  /** Time spent waiting for `tokenRefresh`, in ms. Absent while 0. */
+  refreshing?: number;
+  /** Time that attempts spent on the network and at the server, in ms. Absent while 0. */
+  inFlight?: number;
   /** The last ten failures, oldest first. */
   history: readonly FailureRecord[];
   /** Set once the call has given up. */
   reason?: GiveUpReason;
+  /**
+   * Set if the call has given up, and no server can have got any of its attempts. Its absence
+   * proves nothing. It is not enumerable, so that it does not travel with a copy of the config.
+   */
+  unsent?: true;
 }
+
+/** The sums in `RetryState` that say why a call was held back. */
+export type HoldName = 'queued' | 'offline' | 'refreshing';
 
 /** What every callback is told, whether the work is a request or a function. */
 export interface BaseContext {

@@ -1,9 +1,10 @@
-// The attributes that OpenTelemetry's semantic conventions define, for a call.
+// The attributes of a call. Those outside `retry.` are from OpenTelemetry's semantic conventions.
 import type { Attributes } from '@opentelemetry/api';
 import type { PluginContext } from '../axios/types.js';
-import type { Call } from '../core/call.js';
+import { internalsOf } from '../core/call-internals.js';
 import type { PluginCall } from '../core/plugin.js';
 import { field, isObject } from '../core/values.js';
+import { decidingOption, timesOf, wasHeld } from '../labels/explanation.js';
 import { failureLabel, isWord } from '../labels/failure.js';
 import { targetOf } from '../labels/target.js';
 
@@ -28,11 +29,13 @@ export function requestAttributes({ config }: PluginContext): RequestAttributes 
   const { origin } = targetOf(config);
   return {
     'http.request.method': KNOWN_METHODS.test(method) ? method : OTHER,
-    ...(origin && { 'retry.origin': origin, ...serverAttributes(origin) }),
+    ...(origin && { 'retry.origin': origin }),
+    ...serverAttributes(origin),
   };
 }
 
-function serverAttributes(origin: string): RequestAttributes {
+export function serverAttributes(origin: string): RequestAttributes {
+  if (!origin) return {};
   if (origin.startsWith(UNIX_SOCKET)) return { 'server.address': origin.slice(UNIX_SOCKET.length) };
   const { hostname, port, protocol } = new URL(origin);
   return {
@@ -42,12 +45,25 @@ function serverAttributes(origin: string): RequestAttributes {
   };
 }
 
+/** Whether a call that has ended was sent, why it was not retried, and where its time went. */
+export function explainingAttributes(context: PluginContext, call: PluginCall): Attributes {
+  const attributes: Attributes = {};
+  const decidedBy = decidingOption(context, call);
+  if (decidedBy) attributes['retry.decided_by'] = decidedBy;
+  if (internalsOf(call).state?.unsent) attributes['retry.unsent'] = true;
+  const times = timesOf(call);
+  for (const [name, ms] of wasHeld(times) ? Object.entries(times) : []) {
+    attributes[`retry.${name.replace('inFlight', 'in_flight')}_ms`] = ms;
+  }
+  return attributes;
+}
+
 /** The value of `error.type`: the status, the error's code, its class, or else the kind. */
 export function errorType(context: PluginContext, call: PluginCall): string {
   const { error, response } = context;
   // A hook that throws stops the call with its own error, which the last status may not describe.
   const isFromHook =
-    (call as Partial<Call>).hasHookThrown &&
+    internalsOf(call).hasHookThrown &&
     field(field(error, 'response'), 'status') !== response?.status;
   return failureLabel(isFromHook ? { ...context, response: undefined } : context, classOf(error));
 }

@@ -10,9 +10,16 @@ import {
   type TracerProvider,
 } from '@opentelemetry/api';
 import type { PluginContext, RetryPlugin } from '../axios/types.js';
+import { internalsOf } from '../core/call-internals.js';
 import { checkOptions, withMethods } from '../core/check.js';
+import { ON_CIRCUIT, type CircuitObserver } from '../core/circuit-events.js';
 import type { PluginCall } from '../core/plugin.js';
-import { errorType, requestAttributes } from './attributes.js';
+import {
+  errorType,
+  explainingAttributes,
+  requestAttributes,
+  serverAttributes,
+} from './attributes.js';
 import { SCOPE, metricsOf } from './metrics.js';
 
 interface TracedCall {
@@ -31,9 +38,9 @@ interface TelemetryOptions {
 }
 
 /**
- * Reports to OpenTelemetry: an internal span for each call with an event for each retry, the
- * counters `retry.calls`, `retry.attempts` and `retry.retries`, and the histogram `retry.wait`,
- * in seconds. No URL path, query, header or error message is recorded.
+ * Reports to OpenTelemetry: an internal span for each call with an event for each retry, and
+ * metrics of calls, attempts, retries, waits, queues and circuits. No URL path, query, header or
+ * error message is recorded.
  */
 export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
   checkOptions('openTelemetry', options, {
@@ -55,6 +62,7 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
         const { span, attemptsSent } = traced;
         span.setAttributes({
           ...request,
+          ...explainingAttributes(context, call),
           'retry.attempts': attemptsSent,
           'retry.outcome': outcome,
         });
@@ -63,7 +71,9 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
           span.setStatus({ code: SpanStatusCode.ERROR, message: outcome });
         }
       }
-      const { calls, labelsOf, errorLabel } = currentMetrics();
+      const { calls, timeInQueue, labelsOf, errorLabel } = currentMetrics();
+      const queued = internalsOf(call).state?.queued;
+      if (queued) timeInQueue.record(queued / 1000, labelsOf(request));
       calls.add(1, {
         ...labelsOf(request),
         'retry.outcome': outcome,
@@ -74,7 +84,7 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
     }
   };
 
-  return {
+  const plugin: RetryPlugin & CircuitObserver = {
     onCall(context, call) {
       const attributes = requestAttributes(context);
       const name = `retry ${attributes['http.request.method'] ?? 'call'}`;
@@ -110,5 +120,10 @@ export function openTelemetry(options: TelemetryOptions = {}): RetryPlugin {
     },
     onSuccess: (context, call) => finish(context, call, 'success'),
     onGiveUp: (context, call) => finish(context, call, context.reason),
+    [ON_CIRCUIT]({ origin, state }) {
+      const { transitions, labelsOf } = currentMetrics();
+      transitions.add(1, { ...labelsOf(serverAttributes(origin)), 'retry.circuit.state': state });
+    },
   };
+  return plugin;
 }

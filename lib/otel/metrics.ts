@@ -3,7 +3,7 @@ import { OTHER, type RequestAttributes } from './attributes.js';
 
 export const SCOPE = 'axios-retry-policy';
 
-const WAIT_BUCKETS_IN_SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120];
+const BUCKETS_IN_SECONDS = [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120];
 /** Each address makes series that are kept for good, and a webhook sender meets countless hosts. */
 const MAX_ADDRESSES = 100;
 /** An error's code is any word that its author chose, and may hold an id. */
@@ -23,6 +23,12 @@ function createMetrics(provider: MeterProvider) {
   const meter = provider.getMeter(SCOPE);
   const counter = (name: string, description: string, unit: string) =>
     meter.createCounter(name, { description, unit });
+  const seconds = (name: string, description: string) =>
+    meter.createHistogram(name, {
+      description,
+      unit: 's',
+      advice: { explicitBucketBoundaries: BUCKETS_IN_SECONDS },
+    });
   const boundAddress = boundedTo(MAX_ADDRESSES);
   const boundErrorName = boundedTo(MAX_ERROR_NAMES);
 
@@ -30,11 +36,9 @@ function createMetrics(provider: MeterProvider) {
     calls: counter('retry.calls', 'Calls that ended', '{call}'),
     attempts: counter('retry.attempts', 'Attempts sent', '{attempt}'),
     retries: counter('retry.retries', 'Retries decided on', '{retry}'),
-    wait: meter.createHistogram('retry.wait', {
-      description: 'Waits before a retry',
-      unit: 's',
-      advice: { explicitBucketBoundaries: WAIT_BUCKETS_IN_SECONDS },
-    }),
+    wait: seconds('retry.wait', 'Waits before a retry'),
+    timeInQueue: seconds('retry.time_in_queue', 'Time that limits held a call back'),
+    transitions: counter('retry.circuit.transitions', 'Outages begun and ended', '{transition}'),
 
     /** The labels that every metric has. The number of their values is bounded. */
     labelsOf: (request: RequestAttributes): Attributes => {

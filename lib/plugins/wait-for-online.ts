@@ -1,6 +1,6 @@
 import type { PluginContext, RetryPlugin } from '../axios/types.js';
 import { createAbortController } from '../core/abort-controller.js';
-import type { Call } from '../core/call.js';
+import { internalsOf } from '../core/call-internals.js';
 import { LIMIT, checkOptions } from '../core/check.js';
 import type { Permit, PluginCall } from '../core/plugin.js';
 import { field, ignore } from '../core/values.js';
@@ -89,7 +89,7 @@ export function waitForOnline(options: OnlineOptions = {}): RetryPlugin {
       const isForWorker = mayComeFromWorker(context);
       const permit = isForWorker ? workerPermit : networkPermit;
       // If the worker has no answer, the retry is held.
-      const triesWorker = isForWorker && !!(call as Partial<Call>).policy?.retries;
+      const triesWorker = isForWorker && !!internalsOf(call).policy?.retries;
       return isOffline() && !triesWorker ? hold(call, permit) : permit;
     },
   };

@@ -28,6 +28,7 @@ export async function runResponseInterceptors(
   for (const interceptor of interceptors) {
     result = await runInterceptor(interceptor, result, timeLimit);
     const response = result.value;
+    attempt.call.delivery.inspect(response);
     if (!result.rejected && outcome.details.kind && isNewSuccess(response, outcome)) {
       attempt.response = response;
       const details = { config, response };
@@ -52,20 +53,27 @@ export function runFinalInterceptors(
 ): Promise<Settled> {
   const { call } = attempt;
   const noteReason = () => (call.state.reason = call.controller.aborted?.reason);
-  return runInterceptors(interceptors, result, withinDeadline(attempt, noteReason));
+  const inspect = ({ value }: Settled) => call.delivery.inspect(value);
+  return runInterceptors(interceptors, result, withinDeadline(attempt, noteReason), inspect);
 }
 
-/** An interceptor that the deadline cuts rejects with the deadline's error. */
+/**
+ * Waits for an async interceptor. One that the deadline cuts rejects with the deadline's error. It
+ * may be in the middle of a resend, and one that turns a failure into a value may have made one.
+ */
 function withinDeadline(attempt: Attempt, onCut: (cut: Outcome) => void): TimeLimit {
-  const { controller } = attempt.call;
-  return (pending) =>
-    controller.withinDeadline<Settled>(pending, (abort) => {
+  const { controller, delivery } = attempt.call;
+  return (pending, input) => {
+    if (input.rejected) void pending.then(({ rejected }) => rejected || delivery.doubt());
+    return controller.withinDeadline<Settled>(pending, (abort) => {
       const { config } = attempt;
       const cut = abortedOutcome(abort, abortError(abort, controller, config), config);
+      delivery.doubt();
       discard(attempt);
       onCut(cut);
       return cut;
     });
+  };
 }
 
 /** Whether an interceptor has answered a failure with a new, successful response. */

@@ -42,12 +42,14 @@ export async function runInterceptors(
   interceptors: Interceptor[],
   input: Settled,
   timeLimit: TimeLimit = (pending) => pending,
+  onResult?: (result: Settled) => void,
 ): Promise<Settled> {
   // axios, too, starts only once the code that made the request has moved on.
   let result = await Promise.resolve(input);
   for (const interceptor of interceptors) {
     const output = runInterceptor(interceptor, result, timeLimit);
     result = isThenable(output) ? await output : output;
+    onResult?.(result);
   }
   return result;
 }

@@ -26,7 +26,7 @@ export {
   nothing as isUploading,
   nothing as keepAbortError,
   nothing as lendPrototype,
-  nothing as neverLeft,
+  nothing as lookForProof,
   nothing as releaseFailure,
   nothing as streamsOfForm,
   nothing as watchBodyStream,

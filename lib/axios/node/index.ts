@@ -6,7 +6,7 @@ export { checkUnread, watchBodyStream } from './body-stream.js';
 export { isCutBody, rejectCutBody } from './cut-bodies.js';
 export { copyNodeForm, isNodeForm, isSentForm, streamsOfForm } from './form-data.js';
 export { lendPrototype } from './mock-adapter.js';
-export { keepAbortError, neverLeft } from './never-left.js';
+export { keepAbortError, lookForProof } from './never-left.js';
 export { closeStaleSockets, finalUrlOf, headOf, isUploading } from './sockets.js';
 export { releaseFailure } from './waiting.js';
 

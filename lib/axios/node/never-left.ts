@@ -1,4 +1,4 @@
-// The proofs that `retryUnsent` needs. Browsers and Workers give none.
+// The proofs that `retryUnsent` and `retryState.unsent` need. Browsers and Workers give none.
 import { race } from '../../core/race.js';
 import type { Settled } from '../../core/settled.js';
 import { field, isFunction, type Fields } from '../../core/values.js';
@@ -33,8 +33,18 @@ export async function keepAbortError(attempt: Attempt, aborted: Promise<Settled>
   if (result?.rejected) attempt.abortError = result.value;
 }
 
+/** Notes if a failed attempt never left. A cancel is no proof: calls that share a token share its error. */
+export function lookForProof(attempt: Attempt): void {
+  const { call, wasSent, response, error } = attempt;
+  if (!wasSent || response || call.controller.canceledBy) return;
+  // An adapter may fail with the error of a call of its own, which may have made several attempts.
+  call.delivery.inspect(error);
+  attempt.neverLeft = neverLeft(attempt);
+  if (attempt.neverLeft) call.delivery.doubts -= 1;
+}
+
 /** Whether the error proves that no server got or will get the request, not even one that redirected it. */
-export function neverLeft(attempt: Attempt): boolean {
+function neverLeft(attempt: Attempt): boolean {
   const { config, bodyStreams, abortError: error = attempt.error } = attempt;
   const request = nodeRequestOf(error);
   const socket = Object(request.socket) as Fields;

@@ -81,8 +81,11 @@ export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
     protection: 'circuitBreaker',
     admitOrder: REFUSING,
     admit(context, call) {
-      const answer = circuits.get(keyOf(options, context), call.clock).admit(context);
+      const circuit = circuits.get(keyOf(options, context), call.clock);
+      circuit.reports.noteCall(context, call);
+      const answer = circuit.admit(context);
       if ('onSent' in answer) permits.set(call, answer);
+      else circuit.reports.noteRefusal();
       return answer;
     },
     onAttempt(_, call) {

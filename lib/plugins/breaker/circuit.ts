@@ -6,6 +6,7 @@ import { originOf } from '../../labels/target.js';
 import { isAnswer } from '../shared/answer.js';
 import { Hangs, type NoteEnd } from '../shared/hangs.js';
 import { circuitOpen } from '../shared/refusals.js';
+import { OutageReports } from './outage-reports.js';
 import { UnansweredTime } from './unanswered-time.js';
 import { WindowCount } from '../shared/window-count.js';
 
@@ -70,6 +71,7 @@ const WINDOWS_TROUBLE_IS_REMEMBERED = 30;
 
 /** The breaker's state machine for one key. */
 export class Circuit {
+  readonly reports: OutageReports;
   private phase: Phase;
   private readonly unanswered = new UnansweredTime();
   private permitsOut = 0;
@@ -80,6 +82,7 @@ export class Circuit {
     private readonly settings: CircuitSettings,
     private readonly onChange: (from: CircuitState, to: CircuitState) => void,
   ) {
+    this.reports = new OutageReports(clock);
     this.phase = this.closedPhase();
     this.lastUse = clock.now();
   }
@@ -119,6 +122,7 @@ export class Circuit {
 
   close(): void {
     this.unanswered.restart(this.clock.now());
+    this.reports.closed();
     this.enter(this.closedPhase());
   }
 
@@ -209,6 +213,7 @@ export class Circuit {
   }
 
   private open(): void {
+    this.reports.opened();
     this.enter({ state: 'open', until: this.clock.now() + this.settings.openFor });
   }
 

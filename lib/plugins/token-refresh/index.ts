@@ -102,7 +102,7 @@ export function tokenRefresh(options: TokenRefreshOptions): RetryPlugin {
   /** Shares the user's refresh or, if the user is unknown, takes a turn. */
   function refreshFor(context: RetryContext, call: Call, tracked: Tracked, caller?: string) {
     const start: StartRefresh = (onEnd) => startRefresh(() => runRefresh(context), timeout, onEnd);
-    const wait = (result: Promise<RefreshResult>) => call.controller.hold(result);
+    const wait = (result: Promise<RefreshResult>) => call.hold('refreshing', result);
     const onWaitedInVain = () => key ?? warnOnce(NEEDS_KEY);
     call.controller.stopSignal = call.stopSignal;
     return caller

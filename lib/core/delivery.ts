@@ -1,0 +1,37 @@
+import type { RetryState } from './types.js';
+import { field } from './values.js';
+
+/**
+ * Keeps `retryState.unsent` true. People send a payment again on the strength of it, so any doubt
+ * takes it away for good.
+ */
+export class Delivery {
+  /** The requests that may have reached a server: each counts from its sending until a proof. */
+  doubts = 0;
+
+  constructor(private readonly call: { state: RetryState }) {}
+
+  /** Marks a call that is giving up, if there is no doubt. */
+  markIfUnsent(): void {
+    if (this.doubts > 0) return;
+    Object.defineProperty(this.call.state, 'unsent', { value: true, configurable: true });
+  }
+
+  /** Notes that the app's own code may have sent the request. */
+  doubt(): void {
+    this.doubts += 1;
+    delete this.call.state.unsent;
+  }
+
+  /**
+   * Looks at a response or an error that the call is passing on. That of another call, such as a
+   * resend, may stand for the same payment, and so neither call can vouch for it.
+   */
+  inspect(result: unknown): void {
+    const config = field(result, 'config');
+    const state = field(config, 'retryState');
+    if (!config || state === this.call.state) return;
+    this.doubt();
+    Reflect.deleteProperty(Object(state) as object, 'unsent');
+  }
+}
