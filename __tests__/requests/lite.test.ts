@@ -42,6 +42,80 @@ describe.each([
     expect([await api.get('/'), sent.length]).toEqual(['gave up', 3 * 4]);
   });
 
+  test("an earlier interceptor's failover to another server keeps its retries", async () => {
+    const [primary, standby] = [await serve([503]), await serve([503, 503, 200])];
+    const { api } = primary;
+    api.interceptors.response.use(undefined, (error) => {
+      if (error.config.baseURL === standby.url) throw error;
+      return api.request({ ...error.config, baseURL: standby.url });
+    });
+    install(api);
+    const { status } = await api.get('/');
+    expect([status, primary.hits.length, standby.hits.length]).toEqual([200, 4, 3]);
+  });
+
+  test('the resend of a failure that retryIf left to an interceptor keeps its retries', async () => {
+    const { api, sent } = mocked([429, 503, 503, 200]);
+    api.interceptors.response.use(undefined, (error) => {
+      if (error.response.status !== 429) throw error;
+      return api.request(error.config);
+    });
+    install(api, { retryIf: ({ response }) => response.status !== 429 });
+    expect([(await api.get('/')).status, sent.length]).toEqual([200, 4]);
+  });
+
+  test('a loop that reuses one URLSearchParams gets each of its pages', async () => {
+    const { api, hits } = await serve([503, 503, 200]);
+    install(api);
+    const params = new URLSearchParams();
+    const calls = [];
+    for (const page of ['1', '2']) {
+      params.set('page', page);
+      calls.push(api.get('/', { params }));
+    }
+    await Promise.all(calls);
+    expect(hits.map(({ url }) => url).sort()).toEqual([
+      '/?page=1',
+      '/?page=1',
+      '/?page=2',
+      '/?page=2',
+    ]);
+  });
+
+  test.each([
+    ['a nested object', { page: { at: 1 } }, ({ page }) => page.at++],
+    ['a list', { ids: [1] }, ({ ids }) => ids.push(2)],
+    ['an object in a list', { sort: [{ by: 'name' }] }, ({ sort }) => (sort[0].by = 'age')],
+    ['a Date', { since: new Date(0) }, ({ since }) => since.setTime(1000)],
+    [
+      'an object with no prototype',
+      Object.assign(Object.create(null), { page: 1 }),
+      (params) => params.page++,
+    ],
+  ])('a later edit to %s in params does not reach a retry', async (_, params, edit) => {
+    const { api, hits } = await serve([503, 503, 200]);
+    // axios copies some of the params that a caller gives, but none that an interceptor sets.
+    api.interceptors.request.use((config) => Object.assign(config, { params }));
+    install(api, { onRetry: () => edit(params) });
+    await api.get('/');
+    expect(hits[0].url).toMatch(/^\/\?.+=/);
+    expect(hits.map(({ url }) => url)).toEqual(Array(3).fill(hits[0].url));
+  });
+
+  test.each([
+    ["msw's Response as its cause", Response.error()],
+    [
+      'that Response under the error of fetch',
+      new TypeError('Failed to fetch', { cause: Response.error() }),
+    ],
+  ])('a network error with %s is retried', async (_, cause) => {
+    const error = Object.assign(new Error('Network Error', { cause }), { code: 'ERR_NETWORK' });
+    const { api } = mocked([() => Promise.reject(error), 200]);
+    const kinds = [];
+    install(api, { onRetry: ({ kind }) => kinds.push(kind) });
+    expect([(await api.get('/')).status, kinds]).toEqual([200, ['network']]);
+  });
+
   describe.each(adapters)('on the %s adapter', (adapter) => {
     test.each(LITE_TABLE)('$name', async (one) => {
       const { url, hits } = await serve(one.steps);
@@ -173,6 +247,12 @@ describe('lite alone', () => {
     installLite(api);
     const { message } = await failure(api.get('/', { retry: { idempotencyKey: true } }));
     expect([message, sent]).toEqual([expect.stringMatching(/idempotencyKey .*main entry/), []]);
+  });
+
+  test("the refusal of an unknown option lists lite's own", () => {
+    expect(() => installLite(axios.create(), { retryDelay: 5 })).toThrow(
+      'policy.retryDelay is not in lite (retries, wait, statusForcelist, allowedMethods, respectRetryAfter, maxRetryAfter, retryIf, onRetry)',
+    );
   });
 
   test('something that is no instance or no policy is refused', () => {
