@@ -127,6 +127,14 @@ test("axios-cache-interceptor, added after the one-line install, gets 'once'", a
   expect([results.map(({ value }) => value.status), hits.length]).toEqual([[200, 200, 200], 3]);
 });
 
+test("axios-cache-interceptor, added before the one-line install, gets 'once' too", async () => {
+  const { api, hits } = await serve([503, 503, 200]);
+  setupCache(api);
+  install(api);
+  const results = await times(3, () => api.get('/'));
+  expect([results.map(({ value }) => value?.status), hits.length]).toEqual([[200, 200, 200], 3]);
+});
+
 describe('@nestjs/axios', () => {
   test('retries through HttpService', async () => {
     const service = new HttpService((await serve([503, 200])).api);
