@@ -193,6 +193,47 @@ describe('deadline', () => {
     }
   });
 
+  describe.each(['rerun', 'once'])(
+    'with a request interceptor that sets retry, under %s',
+    (interceptors) => {
+      test.each([
+        ['a shorter one takes effect', { deadline: 10_000 }, { deadline: 2500 }, 3],
+        ['a longer one takes effect', { deadline: 2500 }, { deadline: 5500 }, 6],
+        ['Infinity lifts it', { deadline: 2500 }, { deadline: Infinity }, 21],
+        ['one takes effect where the caller has none', undefined, { deadline: 2500 }, 3],
+        ["the caller's stays if it names none", { deadline: 2500 }, { retries: 9 }, 3],
+        ["the caller's stays if it sets a count", { deadline: 2500 }, 9, 3],
+      ])('%s', async (_, own, retry, attempts) => {
+        const { api, sent } = mocked([503]);
+        install(api, { interceptors, retries: 20, wait: 1000 });
+        api.interceptors.request.use((config) => ({ ...config, retry }));
+        await failure(api.get('/', { retry: own }));
+        expect(sent).toHaveLength(attempts);
+      });
+
+      test('it counts from the start of the call', async () => {
+        const { api, sent } = mocked([503]);
+        const { clock } = install(api, { interceptors, retries: 20, wait: 1000 });
+        api.interceptors.request.use((config) => {
+          if (sent.length === 0) clock.advance(3000);
+          return { ...config, retry: { deadline: 4500 } };
+        });
+        expect([await reasonOf(api.get('/')), clock.sleeps]).toEqual(['deadline', [1000]]);
+      });
+
+      test.each([500, 5000])('the first attempt is cut at %i ms, not at 1000', async (deadline) => {
+        jest.useFakeTimers();
+        const { api } = mocked([never]);
+        installRetry(api, { interceptors, deadline: 1000 });
+        api.interceptors.request.use(async (config) => ({ ...config, retry: { deadline } }));
+        const started = Date.now();
+        const call = failure(api.get('/')).then((error) => [isCut(error), Date.now() - started]);
+        await jest.advanceTimersByTimeAsync(10_000);
+        expect(await call).toEqual([CUT, deadline]);
+      });
+    },
+  );
+
   test('it cuts a stalled hook', async () => {
     const { api } = mocked([503]);
     install(api, { deadline: 130, beforeRetry: never });
