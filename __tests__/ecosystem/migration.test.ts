@@ -318,7 +318,10 @@ describe('the differences that the page points out', () => {
     const onRetry = "onRetry: (count, error, config) => { config.headers.Authorization = 'new'; }";
     const { requests } = await run(ours(onRetry), get(503, 200));
     expect(requests.map(({ authorization }) => authorization)).toEqual([undefined, undefined]);
-    expect(takeWarnings()).toContainEqual(expect.stringContaining('onRetry threw'));
+    expect(takeWarnings()).toEqual([
+      expect.stringContaining('onRetry gets one context'),
+      expect.stringContaining('onRetry threw'),
+    ]);
   });
 
   test.each(['shouldResetTimeout', 'validateResponse', 'onMaxRetryTimesExceeded'])(

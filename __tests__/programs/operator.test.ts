@@ -45,7 +45,7 @@ test("a looser breaker takes effect only if the preset's is dropped", async () =
   expect(takeWarnings()).toEqual([]);
 
   expect(await outcome(policyUnder(LOOSER_BREAKER), retry)).toBe('20 sent, circuit-open');
-  expect(takeWarnings().filter((text) => !text.includes('withoutPlugins'))).toEqual([]);
+  expect(takeWarnings()).toEqual([expect.stringMatching(/has no effect.*withoutPlugins/)]);
 });
 
 test("an unknown variable throws only if it has the company's prefix", async () => {
