@@ -109,6 +109,18 @@ test.each(REQUESTS)('%s is retried as it was first sent', async (name, makeConfi
   }
 });
 
+test.each(Object.entries(POLICIES))(
+  "a default content-type in lower case gives way to the request's own under %s",
+  async (_, policy) => {
+    const run = await setUp();
+    const add = (api) => (api.defaults.headers.common['content-type'] = 'text/default');
+    const makeConfig = () => ({ data: 'x', headers: { 'Content-Type': 'text/own' } });
+    const [bare] = (await run(makeConfig, [200], add)).wire;
+    expect(JSON.parse(bare).headers['content-type']).toBe('text/own');
+    expect((await run(makeConfig, [503], add, policy)).wire).toEqual([bare, bare]);
+  },
+);
+
 // axios 0.35 drops inherited headers, which no app would want.
 const ownOn035 = ({ headers }) => axios.VERSION.startsWith('0.35') && { headers };
 
