@@ -66,6 +66,21 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
       expectFailure(await (await start([empty(), page])).get(), resumeFailure(/has changed/));
     });
 
+    const mirrors = (etag) => [
+      empty({ headers: { etag, 'last-modified': 'Sat, 04 May 2024 10:00:00 GMT' } }),
+      sendFile({ headers: { etag, 'last-modified': 'Sat, 04 May 2024 10:00:07 GMT' } }),
+    ];
+
+    test('goes on if two mirrors date one strong ETag differently', async () => {
+      const { get, hits } = await start(mirrors('"One"'));
+      expectWhole(await get());
+      expect(hits).toHaveLength(2);
+    });
+
+    test.each([null, 'W/"One"'])('fails on another date if the ETag is %s', async (etag) => {
+      expectFailure(await (await start(mirrors(etag))).get(), resumeFailure(/has changed/));
+    });
+
     test('is final for an encoded body', async () => {
       const { get, hits } = await start([empty(GZIPPED), sendFile()]);
       expectFailure(await get(), CUT);
