@@ -6,7 +6,8 @@ test('no plugin keeps an idle process alive', async () => {
 });
 
 test('a waiting call lets go of its request, and tokenRefresh of a refresh that no call needs', async () => {
-  expect(JSON.parse(await runProgram('__tests__/fixtures/waiting-call.js'))).toEqual({
+  const { fields, ...held } = JSON.parse(await runProgram('__tests__/fixtures/waiting-call.js'));
+  expect(held).toEqual({
     isRequestGone: true,
     stopped: [
       'Request failed with status code 503',
@@ -18,6 +19,11 @@ test('a waiting call lets go of its request, and tokenRefresh of a refresh that 
     ],
     isRefreshGone: true,
   });
+  // The first error has been collected by then, so the one at `stop()` is a copy.
+  expect(fields.first).toMatchObject({ traceId: 'trace-1', request: 'object' });
+  // axios adds the caller's frames to the stack on the way out.
+  const stack = expect.stringContaining(fields.first.stack);
+  expect(fields.atStop).toEqual({ ...fields.first, stack, request: undefined });
 });
 
 test('a bundle of installRetry has no plugin in it, and imports only axios', async () => {

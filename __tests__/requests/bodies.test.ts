@@ -8,6 +8,7 @@ import {
   failure,
   install,
   isLatestAxios,
+  mocked,
   reasonOf,
   until,
   using,
@@ -93,6 +94,22 @@ describe.each([
     expect([await reasonOf(send(api)), hits.length]).toEqual(['body-not-replayable', 1]);
     expect(hits[0].body).toContain('payload');
   });
+});
+
+test("each copy of a form-data form has the form's listeners, in lists of its own", async () => {
+  const form = filled(new NodeForm());
+  // A single listener is kept without a list.
+  form.on('end', () => {}).on('end', () => {});
+  const counts = [];
+  const adapter = async (config) => {
+    counts.push(config.data.listenerCount('end'));
+    config.data.on('end', () => {});
+    return { status: 503, headers: {}, config };
+  };
+  const { api } = mocked([]);
+  install(api);
+  await api.put('/', form, { adapter });
+  expect(counts).toEqual([2, 2, 2, 2]);
 });
 
 describe('a body factory', () => {
