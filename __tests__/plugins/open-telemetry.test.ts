@@ -115,6 +115,22 @@ test.each([
   expect(endedSpans()).toMatchObject([{ 'retry.outcome': 'stopped', 'error.type': errorType }]);
 });
 
+describe('error.type behind an earlier interceptor, which makes the response a copy', () => {
+  const rethrow = ({ error }) => Promise.reject(error);
+
+  test.each([
+    ['stopIf', { stopIf: () => true }, '503'],
+    ["a hook that throws the attempt's error", { beforeRetry: rethrow }, '503'],
+    ['a hook that throws its own', { beforeRetry: throwing(new RangeError()) }, 'RangeError'],
+  ])('after a 503 and %s', async (_, retry, errorType) => {
+    const [{ api }, { newPlugin, endedSpans }] = [mocked([503]), telemetry()];
+    api.interceptors.response.use((response) => response);
+    install(api, { plugins: [newPlugin()] });
+    await failure(api.get('/', { retry }));
+    expect(endedSpans()).toMatchObject([{ 'retry.outcome': 'stopped', 'error.type': errorType }]);
+  });
+});
+
 class QuotaError extends Error {}
 
 test.each([
