@@ -14,9 +14,9 @@ import {
 const lost = () => Promise.reject({ code: 'ERR_NETWORK', message: 'Network Error' });
 
 /** Stands in for a page. The browser tests use a real one. */
-function openPage(onLine = true) {
+function openPage(onLine = true, serviceWorker) {
   const window = new EventTarget();
-  const navigator = { onLine };
+  const navigator = { onLine, serviceWorker };
   for (const [name, value] of Object.entries({ window, navigator })) {
     Object.defineProperty(globalThis, name, { value, configurable: true });
   }
@@ -79,6 +79,49 @@ test('a response lets the held attempts go', async () => {
   answer.resolve([200]);
   await first;
   expect((await held).status).toBe(200);
+});
+
+describe('in a page with a service worker', () => {
+  const IN_CONTROL = { controller: {} };
+
+  test.each([
+    ['the first attempt of a GET is not held', IN_CONTROL, {}, [200], []],
+    ['its retry is held', IN_CONTROL, {}, [lost, 200], [100, 30_000]],
+    ['a GET without retries is held', IN_CONTROL, { retry: false }, [200], [30_000]],
+    ['a PUT is held', IN_CONTROL, { method: 'put' }, [200], [30_000]],
+    ['a GET is held until the worker is in control', { controller: null }, {}, [200], [30_000]],
+  ])('%s', async (_, serviceWorker, config, replies, sleeps) => {
+    const go = openPage(true, serviceWorker);
+    const { api } = mocked(replies);
+    const { clock } = install(api, { plugins: [waitForOnline()] });
+    go('offline');
+    await api.request({ url: '/', ...config });
+    expect(clock.sleeps).toEqual(sleeps);
+  });
+
+  test("a GET's answer lets no POST go, whether held already or made later", async () => {
+    const go = openPage(true, IN_CONTROL);
+    const { api, sent } = mocked([200]);
+    installRetry(api, { plugins: [waitForOnline({ maxWait: Infinity })] });
+    const inFlight = api.get('/');
+    go('offline');
+    const posts = [api.post('/')];
+    await inFlight;
+    posts.push(api.post('/'));
+    await nextTurn();
+    expect(sent.map(({ method }) => method)).toEqual(['get']);
+    go('online');
+    await Promise.all(posts);
+    expect(sent.map(({ method }) => method)).toEqual(['get', 'post', 'post']);
+  });
+
+  test('a GET that fails on the network has navigator.onLine believed', async () => {
+    openPage(false, IN_CONTROL);
+    const { api } = mocked([lost, 200]);
+    const { clock } = install(api, { plugins: [waitForOnline()] });
+    await api.get('/');
+    expect(clock.sleeps).toEqual([100, 30_000]);
+  });
 });
 
 test('a cancelled call is never sent, and leaves no timer', async () => {

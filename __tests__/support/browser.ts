@@ -39,10 +39,15 @@ afterAll(() => browser?.close());
 beforeEach(async () => {
   const { url } = await serve([[200, { 'content-type': 'text/html' }, '<!doctype html>']]);
   page = await browser.newPage();
-  await page.goto(url);
-  await page.addScriptTag({ content: script });
+  await visit(url);
 });
 afterEach(() => page.close());
+
+/** Takes the page to `url`, and loads the package there. */
+export async function visit(url) {
+  await page.goto(url);
+  await page.addScriptTag({ content: script });
+}
 
 /** The page of the test that is running. */
 export const currentPage = () => page;
