@@ -1,4 +1,12 @@
-import { runProgram } from '../support/programs.js';
+import { failure } from '../support/helpers.js';
+import { outputOf, warningsIn } from '../support/programs.js';
+
+/** What an example prints, in which there must be no warning. */
+async function runExample(file, ...args) {
+  const { stdout, stderr } = await outputOf(`examples/${file}`, ...args);
+  expect(warningsIn(stdout, stderr)).toEqual([]);
+  return stdout;
+}
 
 test.each([
   [
@@ -23,7 +31,7 @@ test.each([
     /retry_attempts_total\{http_request_method="GET",server_address="127.0.0.1"\} 3/,
   ],
 ])('%s', async (file, output) => {
-  expect(await runProgram(`examples/${file}`)).toMatch(output);
+  expect(await runExample(file)).toMatch(output);
 });
 
 describe.each(['none', 'browserPolicy', 'servicePolicy', 'batchPolicy'])(
@@ -33,13 +41,15 @@ describe.each(['none', 'browserPolicy', 'servicePolicy', 'batchPolicy'])(
       ['polling.js', /^20 of 20 jobs are done, after 10 polls each/],
       ['failover.js', /^200 of 200 calls were answered by the standby/],
     ])('%s', async (file, output) => {
-      expect(await runProgram(`examples/${file}`, preset)).toMatch(output);
+      expect(await runExample(file, preset)).toMatch(output);
     });
   },
 );
 
 test('batch-job.js goes on past a bad record, and then exits with an error', async () => {
-  await expect(runProgram('examples/batch-job.js')).rejects.toMatchObject({
+  const exit = await failure(outputOf('examples/batch-job.js'));
+  expect(warningsIn(exit.stdout, exit.stderr)).toEqual([]);
+  expect(exit).toMatchObject({
     code: 1,
     stdout: expect.stringMatching(
       /^13 failed: .*422 \(not-retryable\)\nthe server saved 59 records, and answered 429 to [1-5]\n$/,

@@ -6,6 +6,9 @@ import { play, serve } from '../support/server.js';
 
 const TOKEN = 'a-secret-token';
 
+const services = [];
+afterEach(() => expect(services.splice(0).flatMap(({ warnings }) => warnings)).toEqual([]));
+
 /** `stepFor(url, count)` gives the upstream's answer to the `count`th request for a URL. */
 async function startService(stepFor) {
   const countOf = (url) => upstream.hits.filter((hit) => hit.url === url).length;
@@ -14,6 +17,7 @@ async function startService(stepFor) {
   ]);
   const env = { UPSTREAM_URL: upstream.url, UPSTREAM_TOKEN: TOKEN, no_proxy: '127.0.0.1' };
   const service = await startProgram('examples/service/service.js', env);
+  services.push(service);
 
   /** 200, or the reason for which the service gave up. */
   async function get(path) {

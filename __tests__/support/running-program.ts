@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ROOT } from './programs.js';
+import { ROOT, warningsIn } from './programs.js';
 
 const children = [];
 
@@ -11,13 +11,19 @@ afterEach(() => {
   for (const child of children.splice(0)) child.kill('SIGKILL');
 });
 
-/** Resolves once the program has printed its URL. `lines` then collects all else that it prints. */
+/**
+ * Resolves once the program has printed its URL. `lines` then collects all else that it prints.
+ * `warnings` has the package's own, from the very start.
+ */
 export async function startProgram(file, env = {}) {
   const child = spawn(process.execPath, [file], { cwd: ROOT, env: { ...process.env, ...env } });
   children.push(child);
-  const lines = [];
+  const [lines, warnings] = [[], []];
   for (const stream of [child.stdout, child.stderr]) {
-    createInterface(stream).on('line', (line) => lines.push(line));
+    createInterface(stream).on('line', (line) => {
+      lines.push(line);
+      warnings.push(...warningsIn(line));
+    });
   }
   let isRunning = true;
   const closed = once(child, 'close').finally(() => (isRunning = false));
@@ -32,5 +38,5 @@ export async function startProgram(file, env = {}) {
 
   const [url] = /http:\S+/.exec(await printed(/http:/));
   lines.length = 0;
-  return { child, url, lines, printed, closed };
+  return { child, url, lines, warnings, printed, closed };
 }
