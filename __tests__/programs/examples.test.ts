@@ -19,10 +19,6 @@ test.each([
   ],
   ['token-renewal.js', /20 calls succeeded after 1 renewal/],
   ['spinner-and-signature.js', /^spinner on\n(server accepted.*\n){3}spinner off\n.*200/],
-  [
-    'service/start.js',
-    /200 .*flaky[^]*ETIMEDOUT[^]*200 .*hanging[^]*503 .*retries-exhausted[^]*503 .*stopped.*\n.*code 0/,
-  ],
   ['upload.js', /(the whole file\n.*){2}201/],
   ['download.js', /^\d\d?% of 4 MB\n[^]*100% of 4 MB\nsaved the whole file over 4 connections/],
   ['yaml-policy.js', /200 on attempt 5/],

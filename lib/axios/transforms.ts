@@ -34,11 +34,15 @@ export function transformRequest(config: RequestConfig): Transform[] | undefined
   return left;
 }
 
+/** Later versions put `env.Blob` on every config. */
+export const isAfterAxios027 = ({ env }: RequestConfig): boolean =>
+  field(env, 'Blob') !== undefined;
+
 /** Runs `transformResponse`. The headers come normalized. */
 export function transformResponse(config: RequestConfig, response: AxiosResponse): unknown {
   const { headers } = response;
-  // Only axios 0.27 does not tell a transform the status. It has no `env.Blob` either.
-  const tellsStatus = hasMethod(headers, 'normalize') || field(config.env, 'Blob') !== undefined;
+  // Only axios 0.27 does not tell a transform the status.
+  const tellsStatus = hasMethod(headers, 'normalize') || isAfterAxios027(config);
   let data: unknown = response.data;
   for (const transform of listOf(config.transformResponse)) {
     data = transform.call(config, data, headers, tellsStatus ? response.status : undefined);

@@ -1,7 +1,7 @@
 import { field } from '../../core/values.js';
-import { transformRequest, type Transform } from '../transforms.js';
+import { isAfterAxios027, transformRequest, type Transform } from '../transforms.js';
 import type { RequestConfig } from '../types.js';
-import { dropOverridden, flattenHeaders, setHeader, type HeadersClass } from './headers.js';
+import { flattenHeaders, setHeader, unifySpellings, type HeadersClass } from './headers.js';
 
 /** A body as axios encoded it. */
 export interface EncodedBody {
@@ -35,7 +35,9 @@ export function encode(
     for (const group of HEADER_GROUPS) Reflect.deleteProperty(headers, group);
     config.headers = headers as RequestConfig['headers'];
     // axios 0.35 is about to unify the spellings of these two, and would let a default's win.
-    for (const name of ['Accept', 'Content-Type']) dropOverridden(config, name);
+    if (isAfterAxios027(config)) {
+      for (const name of ['Accept', 'Content-Type']) unifySpellings(config, name);
+    }
   } else if (METHODS_WITH_BODY.includes(config.method ?? '')) {
     config.headers.setContentType('application/x-www-form-urlencoded', false);
   }

@@ -63,10 +63,14 @@ export function setHeaderOnCopy(request: HasHeaders, name: string, value: unknow
   setHeader(request, name, value);
 }
 
-/** Where a header is set more than once, as in two spellings, keeps only the one that wins. */
-export function dropOverridden(request: HasHeaders, name: string): void {
-  for (const { group, key } of placesOf(request, name).slice(0, -1))
+/** Where a header is set in several spellings, gives the first the value that wins, and drops the rest. */
+export function unifySpellings(request: HasHeaders, name: string): void {
+  const [first, ...rest] = placesOf(request, name);
+  if (!first) return;
+  for (const { group, key } of rest) {
+    first.group[first.key] = group[key];
     Reflect.deleteProperty(group, key);
+  }
 }
 
 /** A flat copy of the headers that apply. It may also hold the groups themselves. */
