@@ -53,6 +53,7 @@ export default defineConfig(
     ANY_PACKAGE,
     '^(\\.\\./)+(?!\\.\\./|queue/|shared/|labels/|axios/types|core/(abort-controller|call-internals|check|circuit-events|clock|observe|plugin|plugin-review|types|values)\\.js)',
   ),
-  // It uses the engine's internal hook, and so more of the engine than other plugins may.
+  // These use the engine's internal hooks, and so more of the engine than other plugins may.
+  layer('plugins/hedge', ANY_PACKAGE, '^\\.\\./\\.\\./(?!axios/|core/|http/|labels/)'),
   layer('plugins/token-refresh', ANY_PACKAGE, '^\\.\\./\\.\\./(?!axios/|core/|http/|labels/)'),
 );

@@ -5,6 +5,7 @@ export { rateLimitHeaders } from './http/rate-limit-headers.js';
 export { adaptiveRateLimit } from './plugins/limits/adaptive-rate-limit.js';
 export { circuitBreaker } from './plugins/breaker/circuit-breaker.js';
 export { concurrencyLimit } from './plugins/limits/concurrency-limit.js';
+export { hedge } from './plugins/hedge/index.js';
 export { logRetries } from './plugins/log-retries/index.js';
 export { rateLimit } from './plugins/limits/rate-limit.js';
 export { retryBudget } from './plugins/retry-budget.js';
@@ -30,4 +31,5 @@ export type { AdaptiveRateLimit } from './plugins/limits/adaptive-rate-limit.js'
 export type { QueueingPlugin } from './plugins/queue/define-limit.js';
 export type { CircuitBreaker } from './plugins/breaker/circuit-breaker.js';
 export type { CircuitState } from './plugins/breaker/circuit.js';
+export type { Hedge } from './plugins/hedge/index.js';
 export type { CallContext, CallPolicy } from './retry-call.js';

@@ -1,7 +1,8 @@
+import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import * as lib from '../../lib/index.js';
 import { times } from '../support/helpers.js';
-import { simulate } from './support/simulate.js';
+import { moveTimersTo, simulate } from './support/simulate.js';
 
 const SEED = 20_261_220;
 const ROUNDING = 1e-3;
@@ -178,4 +179,70 @@ test('a call that needs several limits is served while others keep each of them 
     expect(servedAt).toBeLessThan(giveUpAt);
   });
   await fc.assert(property, { seed: SEED, numRuns: 25 });
+}, 120_000);
+
+test('with hedge too, every limit holds, no write is copied, and nothing is left behind', async () => {
+  const REQUEST = fc.record({
+    latency: oneOf(1, 1, 20, 300, 2000),
+    status: oneOf(200, 200, 200, 503, 429, 'pause'),
+  });
+  const HEDGED_CALL = fc.record({
+    method: oneOf('get', 'get', 'get', 'put', 'post'),
+    startAt: small(3000, 0),
+    requests: fc.array(REQUEST, { minLength: 1, maxLength: 4 }),
+    cancelAfter: fc.option(small(1500), { freq: 2, nil: undefined }),
+    attemptTimeout: oneOf(undefined, 500),
+  });
+  const totals = { sent: 0, won: 0 };
+  const specs = fc.array(fc.oneof(LIMIT, LIMIT, OTHER, GUARD), { maxLength: 3 });
+  const calls = fc.array(HEDGED_CALL, { minLength: 8, maxLength: 20, size: 'max' });
+
+  const property = fc.asyncProperty(specs, calls, async (specs, calls) => {
+    let [step, permitsOut] = [0, 0];
+    const own = { admitOrder: -10, admit: () => (permitsOut++, { release: () => permitsOut-- }) };
+    const plugins = specs.map(({ name, options }) => lib[name]?.(options) ?? { ...own });
+    const hedge = lib.hedge({ delay: 50, ratio: 1 });
+    // The limits are held against the requests as the server saw them, copies included.
+    const requests = [];
+    const policy = { allowedMethods: 'all', plugins: [own, hedge, ...plugins] };
+    const { api, clock } = simulate(policy, async ({ id, at }, _, { signal }) => {
+      const earlier = requests.filter((request) => request.id === id);
+      const { latency = 1, status = 200 } = calls[id].requests[earlier.length] ?? {};
+      const request = { id, at, step: step++, isCopy: earlier.some(({ endStep }) => !endStep) };
+      const end = () => Object.assign(request, { endedAt: clock.now(), endStep: step++ });
+      requests.push(request);
+      signal.addEventListener('abort', () => request.endStep ?? end(), { once: true });
+      await clock.sleep(latency, signal);
+      end().pause = status === 'pause' && 1000;
+      return request.pause ? [429, { 'retry-after': '1' }] : status;
+    });
+    const timers = moveTimersTo(clock);
+    const signals = [];
+    await times(calls.length, async (id) => {
+      const { method, startAt, cancelAfter, attemptTimeout = 1e6 } = calls[id];
+      const controller = new AbortController();
+      signals.push(controller.signal);
+      await clock.sleep(startAt);
+      // A cancel in the very instant of an answer would hide that answer from the plugins.
+      if (cancelAfter) clock.sleep(cancelAfter + 0.37).then(() => controller.abort());
+      const { signal } = controller;
+      return api({ url: '/', method, params: { id }, retry: { attemptTimeout }, signal });
+    });
+    jest.restoreAllMocks();
+
+    for (const spec of specs) expect([spec, isKept(spec, requests)]).toEqual([spec, true]);
+    const copied = requests.filter(({ isCopy }) => isCopy).map(({ id }) => id);
+    expect(copied.filter((id) => calls[id].method !== 'get')).toEqual([]);
+    expect(new Set(copied).size).toBe(hedge.stats().sent);
+    expect({
+      open: requests.filter(({ endStep }) => !endStep).length,
+      queued: plugins.filter((plugin) => plugin.queued?.()).length,
+      listeners: signals.flatMap((signal) => getEventListeners(signal, 'abort')).length,
+      timers: timers.size,
+      permitsOut,
+    }).toEqual({ open: 0, queued: 0, listeners: 0, timers: 0, permitsOut: 0 });
+    for (const name of ['sent', 'won']) totals[name] += hedge.stats()[name];
+  });
+  await fc.assert(property, { seed: SEED, numRuns: 80 });
+  expect(Math.min(totals.won, totals.sent - totals.won)).toBeGreaterThan(10);
 }, 120_000);

@@ -71,7 +71,7 @@ test('batchPolicy waits out a long rate limit, then backs off to a minute', asyn
 
 test('the main entry exports only what is meant to last', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'adaptiveRateLimit batchPolicy browserPolicy circuitBreaker concurrencyLimit definePolicy exponential fibonacci fixed ' +
+    'adaptiveRateLimit batchPolicy browserPolicy circuitBreaker concurrencyLimit definePolicy exponential fibonacci fixed hedge ' +
       'installRetry interactivePolicy linear logRetries rateLimit rateLimitHeaders retryBudget ' +
       'retryCall retryable servicePolicy sharedCooldown tokenRefresh uniform waitForOnline',
   );

@@ -35,6 +35,7 @@ describe.each(['none', 'browserPolicy', 'servicePolicy', 'batchPolicy'])(
   (preset) => {
     test.each([
       ['polling.js', /^20 of 20 jobs are done, after 10 polls each/],
+      ['hedge.js', /^300 calls were answered.*\n\d+ copies were sent, and [1-9]\d* won/],
       ['failover.js', /^200 of 200 calls were answered by the standby/],
     ])('%s', async (file, output) => {
       expect(await runExample(file, preset)).toMatch(output);

@@ -25,7 +25,7 @@ export class Attempt {
   abortError?: unknown;
   /** Set once the attempt is given up. It then reports no more progress. */
   isDiscarded = false;
-  /** Aborts the signal of our own that the adapter gets under a time limit. */
+  /** Aborts the signal of our own that the adapter gets under a time limit or `hedge`. */
   abortRequest?: () => void;
 
   constructor(

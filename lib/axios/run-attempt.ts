@@ -14,6 +14,7 @@ import { adoptConfig } from './request/copy-config.js';
 import { encode, type EncodedBody } from './request/encode.js';
 import { addKey } from './request/idempotency.js';
 import { send } from './request/send.js';
+import { senderOfPlugins } from './request/sender.js';
 import { hasOwnSignalTimedOut, isRequestCanceled } from './request/signals.js';
 import { classify, endOf } from './response/classify.js';
 import { decode } from './response/decode.js';
@@ -58,13 +59,14 @@ export async function runAttempt(
       original.applyNewDefaultsTo(attempt.config, { addNew });
     }
 
-    // 4. Run `beforeSend`.
+    // 4. Run `beforeSend`. A plugin that takes over the sending sees the request before that.
+    const sender = senderOfPlugins(attempt, shared);
     if (call.policy.beforeSend) await runBeforeSend(attempt, shared.Headers);
     // A transform or `beforeSend` may have replaced the key.
     shared.sentKey = addKey(attempt.config, call.policy, shared.sentKey);
 
     // 5. Send, and decode the response.
-    raw = await send(attempt, access).then(fulfilledWith, rejectedWith);
+    raw = await send(attempt, access, sender).then(fulfilledWith, rejectedWith);
     raw = rejectCutBody(raw, attempt.config);
     if (raw.rejected) attempt.error = raw.value;
     decode(attempt, raw);

@@ -6,6 +6,7 @@ import { isFunction, isRecord, type Fields } from '../core/values.js';
 import { adaptiveRateLimit } from '../plugins/limits/adaptive-rate-limit.js';
 import { circuitBreaker } from '../plugins/breaker/circuit-breaker.js';
 import { concurrencyLimit } from '../plugins/limits/concurrency-limit.js';
+import { hedge } from '../plugins/hedge/index.js';
 import { logRetries } from '../plugins/log-retries/index.js';
 import { rateLimit } from '../plugins/limits/rate-limit.js';
 import { retryBudget } from '../plugins/retry-budget.js';
@@ -79,6 +80,7 @@ const PLUGINS: Factories = {
   concurrencyLimit: { create: concurrencyLimit, options: { ...QUEUE, max: number } },
   sharedCooldown: { create: sharedCooldown, options: QUEUE },
   waitForOnline: { create: waitForOnline, options: { maxWait: timeLimit } },
+  hedge: { create: hedge, options: { key, delay: period, ratio: number } },
   logRetries: { create: () => logRetries(), options: {} },
 };
 

@@ -116,6 +116,10 @@ export class Call<P extends Policy = Policy> implements PluginCall {
     this.stats.attempts += 1;
     if (this.state.attempt > 1) this.stats.retries += 1;
     this.notify('onAttempt', details);
+    return this.wrap(start);
+  }
+
+  wrap<T>(start: () => Promise<T>): Promise<T> {
     return this.policy.plugins.reduceRight(
       (inner, plugin) => (plugin.wrap ? () => plugin.wrap?.(inner, this) as Promise<T> : inner),
       start,

@@ -43,8 +43,9 @@ const isKeyOptions: Test = (value) =>
   );
 
 const PLUGIN_HOOKS = ['admit', 'wrap', 'veto', 'onCall', ...OBSERVERS];
+// A built-in protection may have only an internal hook.
 const isPlugin: Test = (value) =>
-  isRecord(value) && PLUGIN_HOOKS.some((hook) => hasMethod(value, hook));
+  isRecord(value) && (!!value.protection || PLUGIN_HOOKS.some((hook) => hasMethod(value, hook)));
 
 const FUNCTIONS: Rule = [
   (value) => isFunction(value) || listOf(isFunction)(value),

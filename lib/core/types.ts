@@ -18,6 +18,7 @@ export const PROTECTIONS = [
   'sharedCooldown',
   'distributedRateLimit',
   'waitForOnline',
+  'hedge',
 ] as const;
 export type ProtectionName = (typeof PROTECTIONS)[number];
 

@@ -104,7 +104,11 @@ export class Requests {
     return {
       ...policy,
       beforeSend: [policy.beforeSend ?? [], beforeSend].flat(),
-      plugins: [policy.plugins ?? [], plugins].flat(),
+      // Our hooks follow one request at a time, so `hedge` stands aside, in whatever layer it is.
+      plugins: [policy.plugins ?? [], plugins]
+        .flat()
+        .filter((one) => field(one, 'protection') !== 'hedge'),
+      withoutPlugins: [policy.withoutPlugins ?? [], 'hedge'].flat(),
       // A fallback's data is no part of the resource.
       fallback: ignore,
     };

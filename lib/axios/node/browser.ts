@@ -6,8 +6,8 @@ export function rejectCutBody<T>(raw: T): T {
   return raw;
 }
 
-/** A page has one user. An edge server gets this build too, but it has no XHR. */
-export const hasOneUser = (): boolean => typeof XMLHttpRequest !== 'undefined';
+/** An edge server gets this build too, but it has no XHR. */
+export const isInBrowser = (): boolean => typeof XMLHttpRequest !== 'undefined';
 
 /** There is no such thing here, or nothing to do. */
 function nothing(): void {

@@ -10,5 +10,5 @@ export { keepAbortError, lookForProof } from './never-left.js';
 export { closeStaleSockets, finalUrlOf, headOf, isUploading } from './sockets.js';
 export { releaseFailure } from './waiting.js';
 
-/** Node may serve many users, whatever its globals say: servers fake `window`. */
-export const hasOneUser = (): boolean => false;
+/** Node is no browser, whatever its globals say: servers fake `window`. */
+export const isInBrowser = (): boolean => false;

@@ -11,9 +11,14 @@ import { keepAbortError } from '../node/index.js';
 import { discard } from '../response/discard.js';
 import { responseStream } from '../streams.js';
 import { configsToSend } from './configs-to-send.js';
+import type { Sender } from './sender.js';
 
 /** Sends an encoded request, and settles as its adapter does: `transformResponse` has not run. */
-export function send(attempt: Attempt, access: AxiosAccess): Promise<AxiosResponse> {
+export function send(
+  attempt: Attempt,
+  access: AxiosAccess,
+  sender?: Sender,
+): Promise<AxiosResponse> {
   const { call, config } = attempt;
   // A plugin's `wrap` carries async context, such as a span, that the adapter must start in.
   const dispatch = call.policy.plugins.some((one) => !!one.wrap)
@@ -22,18 +27,39 @@ export function send(attempt: Attempt, access: AxiosAccess): Promise<AxiosRespon
   attempt.wasSent = true;
   attempt.method = config.method;
   return call.startAttempt({ config }, () =>
-    hasTimeLimit(call) ? sendWithinTimeLimit(attempt, dispatch) : callAdapter(attempt, dispatch),
+    sender || hasTimeLimit(call)
+      ? closeIfLate(attempt, (sender ?? sendClosable)(attempt, dispatch))
+      : callAdapter(attempt, dispatch),
   );
 }
 
-/** Gives the adapter a signal of our own, so that an attempt that runs out of time is closed. */
-async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promise<AxiosResponse> {
-  const { call, config } = attempt;
+/** Waits for the response, and closes the request if its time runs out first. */
+function closeIfLate(attempt: Attempt, response: Promise<AxiosResponse>): Promise<AxiosResponse> {
+  const timeoutError = (message: string, code: string) =>
+    new axios.AxiosError(message, code, attempt.config);
+  // The adapter's own error is a value here, so that only running out of time throws.
+  const pending = response.then(fulfilledWith, rejectedWith);
+  return withinTimeLimit(attempt.call, pending, timeoutError).then(
+    unwrap,
+    async (error: unknown) => {
+      discard(attempt);
+      await keepAbortError(attempt, pending);
+      throw error;
+    },
+  ) as Promise<AxiosResponse>;
+}
+
+/** Gives the adapter a signal of our own, so that `discard` can close the request. */
+export const sendClosable: Sender = (attempt, dispatch) => {
+  const { config } = attempt;
   // Any other adapter may pass the signal on to `fetch`.
   const controller = isDefaultAdapter(config.adapter)
     ? createPlainController()
     : createAbortController();
-  const abort = () => controller.abort(field(config.signal, 'reason'));
+  const abort = () => {
+    unlink();
+    controller.abort(field(config.signal, 'reason'));
+  };
   const unlink = config.signal ? onCancel(config.signal, abort) : ignore;
   if (config.signal?.aborted) abort();
   // axios's fetch adapter calls `unsubscribe` when it has done with a signal. A signal that has its
@@ -42,28 +68,16 @@ async function sendWithinTimeLimit(attempt: Attempt, dispatch: Dispatch): Promis
   const signal = Object.assign(controller.signal, { unsubscribe });
   attempt.abortRequest = abort;
 
-  const timeoutError = (message: string, code: string) =>
-    new axios.AxiosError(message, code, config);
-  let response: unknown;
-  try {
-    // The adapter's own error is a value here, so that only running out of time throws.
-    const pending = callAdapter(attempt, dispatch, signal).then(fulfilledWith, rejectedWith);
-    const result = await withinTimeLimit(call, pending, timeoutError).catch(
-      async (error: unknown) => {
-        discard(attempt);
-        await keepAbortError(attempt, pending);
-        throw error;
-      },
-    );
-    response = result.rejected ? field(result.value, 'response') : result.value;
-    return unwrap(result) as AxiosResponse;
-  } finally {
-    // The caller's signal must still be able to end a response that is still arriving.
+  // The caller's signal must still be able to end a response that is still arriving.
+  const unlinkAfter = (response: unknown) => {
     const stream = responseStream(response);
     if (stream) stream.once?.('close', unlink);
     else unlink();
-  }
-}
+  };
+  const pending = callAdapter(attempt, dispatch, signal);
+  pending.then(unlinkAfter, (error: unknown) => unlinkAfter(field(error, 'response')));
+  return pending;
+};
 
 /** Has axios call the adapter. The response and the error get the attempt's own config back. */
 async function callAdapter(

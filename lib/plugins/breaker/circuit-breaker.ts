@@ -6,7 +6,14 @@ import { REFUSING } from '../shared/admit-order.js';
 import { Circuit, type CircuitPermit, type CircuitSettings, type CircuitState } from './circuit.js';
 import { warnIfOnlyLooser } from './looser-breaker.js';
 import { Keyed } from '../shared/keyed.js';
-import { AT_LEAST_ONE, KEY_RULES, POSITIVE, keyOf, type KeyOption } from '../shared/options.js';
+import {
+  AT_LEAST_ONE,
+  KEY_RULES,
+  POSITIVE,
+  SHARE,
+  keyOf,
+  type KeyOption,
+} from '../shared/options.js';
 
 interface BreakerOptions extends KeyOption {
   /** The share of attempts that must fail to open it, leaving out failed retries. Default: 0.5. */
@@ -46,10 +53,7 @@ export interface CircuitBreaker extends RetryPlugin {
 export function circuitBreaker(options: BreakerOptions = {}): CircuitBreaker {
   checkOptions('circuitBreaker', options, {
     ...KEY_RULES,
-    failureRatio: [
-      (value) => typeof value === 'number' && value > 0 && value <= 1,
-      'a number above 0, at most 1',
-    ],
+    failureRatio: SHARE,
     minimumAttempts: AT_LEAST_ONE,
     window: POSITIVE,
     consecutiveFailures: AT_LEAST_ONE,

@@ -25,6 +25,10 @@ export const POSITIVE: Rule = [
   (value) => isDuration(value) && value > 0,
   'a finite number above 0',
 ];
+export const SHARE: Rule = [
+  (value) => typeof value === 'number' && value > 0 && value <= 1,
+  'a number above 0, at most 1',
+];
 export const AT_LEAST_ONE: Rule = [
   (value) => Number.isInteger(value) && (value as number) >= 1,
   'a whole number, 1 or more',

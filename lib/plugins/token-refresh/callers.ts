@@ -1,5 +1,5 @@
 // Tells which calls come from the same user, and so may share a refresh.
-import { hasOneUser } from '../../axios/node/index.js';
+import { isInBrowser } from '../../axios/node/index.js';
 
 /** What a template makes of a missing value, as in `Bearer ${token}` or `session_${id}`. */
 const BLANK = [
@@ -16,6 +16,7 @@ const BLANK = [
 export function callerOf(credential: string, key?: string): string | undefined {
   const name = (key ?? credential).trim();
   const isBlank = BLANK.some((pattern) => pattern.test(name));
-  const isKnown = !isBlank || (key === undefined && hasOneUser());
+  // A page has one user.
+  const isKnown = !isBlank || (key === undefined && isInBrowser());
   return isKnown ? JSON.stringify([key, credential]) : undefined;
 }
