@@ -7,6 +7,8 @@ const project = (displayName, folders, axios = 'axios') => ({
     ...(axios !== 'axios' && { '^axios$': axios }),
   },
   restoreMocks: true,
+  // Reading a global is slow inside Jest's sandbox, and axios reads these for every option.
+  sandboxInjectedGlobals: ['Object', 'Array', 'Symbol', 'Reflect', 'Math', 'String', 'Number'],
   transform: {
     '\\.ts$': [
       'ts-jest',

@@ -17,7 +17,8 @@ async function tsc(...flags) {
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   tsc(),
-  tsc('--module', 'commonjs', '--moduleResolution', 'bundler', '--outDir', 'dist/cjs'),
+  // The other build checks the types.
+  tsc('--noCheck', '--module', 'commonjs', '--moduleResolution', 'bundler', '--outDir', 'dist/cjs'),
 ]);
 
 // Bundlers read the `browser` field of the nearest package.json, so this one needs its share too.

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Redis } from 'ioredis';
-import { closedPort } from '../support/server.js';
+import { freePort } from '../support/server.js';
 
 /** Gives each test of the file a Redis of its own on loopback, and closes its clients after it. */
 export function useRedis() {
@@ -39,7 +39,7 @@ export function useRedis() {
     signal: (name) => server.kill(name),
   };
   beforeEach(async () => {
-    redis.port = Number(new URL(await closedPort()).port);
+    redis.port = Number(new URL(await freePort()).port);
     await redis.start();
   });
   afterEach(async () => {

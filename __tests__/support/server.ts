@@ -1,9 +1,13 @@
+import { once } from 'node:events';
 import http from 'node:http';
+import net from 'node:net';
 import axios from 'axios';
 
 const servers = [];
+const sockets = [];
 
 afterEach(() => {
+  for (const socket of sockets.splice(0)) socket.destroy();
   for (const server of servers.splice(0)) server.close().closeAllConnections();
 });
 
@@ -41,9 +45,25 @@ export async function serve(steps, defaults = {}) {
   return { api: axios.create({ baseURL: url, proxy: false, ...defaults }), hits, url, server };
 }
 
-/** The address of a loopback port that refuses connections. */
-export async function closedPort() {
+/** The address of a loopback port that nothing listens on yet. */
+export async function freePort() {
   const { url, server } = await serve([200]);
   await new Promise((resolve) => server.close(resolve));
   return url;
+}
+
+/**
+ * The address of a loopback port that refuses connections. It is the client's end of an open
+ * connection, so no server of a test that runs beside this one can be given it.
+ */
+export async function closedPort() {
+  const { server } = await serve([200]);
+  const socket = net.connect({
+    port: server.address().port,
+    host: '127.0.0.1',
+    localAddress: '127.0.0.1',
+  });
+  sockets.push(socket.on('error', () => {}));
+  await once(socket, 'connect');
+  return `http://127.0.0.1:${socket.localPort}`;
 }
