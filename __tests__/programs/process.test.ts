@@ -21,8 +21,7 @@ test('a waiting call lets go of its request, and tokenRefresh of a refresh that 
   });
   // The first error has been collected by then, so the one at `stop()` is a copy.
   expect(fields.first).toMatchObject({ traceId: 'trace-1', request: 'object' });
-  // axios adds the caller's frames to the stack on the way out.
-  const stack = expect.stringContaining(fields.first.stack);
+  const stack = expect.stringContaining(fields.first.message);
   expect(fields.atStop).toEqual({ ...fields.first, stack, request: undefined });
 });
 

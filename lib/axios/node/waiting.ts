@@ -1,5 +1,5 @@
 // Node's request and its parser are most of the memory of a call that waits to retry.
-import axios, { type AxiosError } from 'axios';
+import axios, { type AxiosError, type AxiosResponse } from 'axios';
 import type { Outcome } from '../../core/operation.js';
 import { field } from '../../core/values.js';
 import type { Attempt } from '../attempt.js';
@@ -16,9 +16,7 @@ export function releaseFailure(attempt: Attempt, outcome: Outcome): (() => void)
   if (outcome.value !== error || !error?.response || !field(error.request, 'res')) return undefined;
 
   const { details } = outcome;
-  // An interceptor may have added fields. The three that hold Node's request are left out.
-  const fields: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(error);
-  for (const name of ['config', 'request', 'response']) Reflect.deleteProperty(fields, name);
+  const fields = fieldsOf(error);
   // axios's config has no prototype, which makes V8 store it at several times the size.
   const config = { ...attempt.config };
   const response = { ...error.response, config, request: undefined };
@@ -28,13 +26,34 @@ export function releaseFailure(attempt: Attempt, outcome: Outcome): (() => void)
   details.config = attempt.config = config;
   return () => {
     details.config = attempt.config = response.config = weakConfig.deref() ?? config;
-    const back =
-      weakError.deref() ??
-      Object.defineProperties(
-        new axios.AxiosError('', '', response.config, undefined, response),
-        fields,
-      );
+    const back = weakError.deref() ?? errorFrom(fields, response);
     outcome.value = details.error = back;
     details.response = back.response;
   };
+}
+
+/** Three of these hold Node's request. The stack is large, and names only frames of Node and axios. */
+const LEFT_OUT = ['config', 'request', 'response', 'stack'];
+
+/** An error's own fields, which an interceptor may have added to. Descriptors would take more memory. */
+function fieldsOf(error: object) {
+  const names = Object.getOwnPropertyNames(error).filter((name) => !LEFT_OUT.includes(name));
+  const enumerable = Object.keys(error);
+  return {
+    values: Object.fromEntries(names.map((name) => [name, field(error, name)])),
+    hidden: names.filter((name) => !enumerable.includes(name)),
+  };
+}
+
+function errorFrom({ values, hidden }: ReturnType<typeof fieldsOf>, response: AxiosResponse) {
+  const error = new axios.AxiosError(
+    values.message as string,
+    undefined,
+    response.config,
+    undefined,
+    response,
+  );
+  Object.assign(error, values);
+  for (const name of hidden) Object.defineProperty(error, name, { enumerable: false });
+  return error;
 }
