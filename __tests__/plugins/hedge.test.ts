@@ -1,5 +1,6 @@
 // `hedge` on real sockets: which request answers, what is closed, and how it sits beside other plugins.
 import { context, trace } from '@opentelemetry/api';
+import axios from 'axios';
 import { RateLimiterMemory } from 'rate-limiter-flexible';
 import { distributedRateLimit } from '../../lib/distributed/index.js';
 import { download } from '../../lib/download/index.js';
@@ -72,13 +73,16 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     expect(await textOf((await call).data)).toBe('first');
   });
 
-  test('a cancel closes both', async () => {
+  test.each(['signal', 'cancelToken'])('a cancel through the %s closes both', async (option) => {
     const { step, requests } = held();
     const { api } = await setUp([step], {}, using(adapter));
-    const controller = new AbortController();
-    const call = failure(api.get('/', { signal: controller.signal }));
+    const [controller, source] = [new AbortController(), axios.CancelToken.source()];
+    const config =
+      option === 'signal' ? { signal: controller.signal } : { cancelToken: source.token };
+    const call = failure(api.get('/', config));
     await until(() => requests.length === 2);
     controller.abort();
+    source.cancel();
     expect((await call).code).toBe('ERR_CANCELED');
     await until(() => requests.every(({ isClosed }) => isClosed));
   });

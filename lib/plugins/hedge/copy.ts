@@ -8,6 +8,7 @@ import { sendClosable } from '../../axios/request/send.js';
 import { classify, endOf } from '../../axios/response/classify.js';
 import { decode } from '../../axios/response/decode.js';
 import type { SharedState } from '../../axios/shared-state.js';
+import { isAfterAxios027 } from '../../axios/transforms.js';
 import type { RequestConfig } from '../../axios/types.js';
 import { waitForAdmission } from '../../core/admission.js';
 import type { AttemptEnd } from '../../core/plugin.js';
@@ -41,6 +42,8 @@ export class Copy {
   ) {
     const deeply = !!shared.call.policy.beforeSend;
     this.config = copyConfig(config, { deeply, prototype: prototypeOf(config) });
+    // axios 0.27 throws when it cancels two requests by one token. The race closes the copy anyway.
+    if (!isAfterAxios027(config)) delete this.config.cancelToken;
   }
 
   /** Takes a permit from every plugin, or from none. A copy that would have to queue leaves at once. */
