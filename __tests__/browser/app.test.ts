@@ -83,6 +83,8 @@ test('the timeline shows every attempt and wait', async () => {
   await click('Place an order');
   await sleep(1200);
   await change(() => setOffline(false));
+  // Calls that begin before this one has ended would join its chart.
+  await page.waitForSelector('.outcome.good');
 
   await turnOn('Expire the token');
   await failWith503('twice');

@@ -38,15 +38,27 @@ describe('a payment whose connection was refused', () => {
       expect(unsentOf((await pay()).cause)).toBe(true);
     });
 
+    test('is not so once an interceptor makes a value of a resend by another client', async () => {
+      const { api, hits, url, pay } = await setUp({ interceptors });
+      let first;
+      api.interceptors.response.use(null, (error) => {
+        first = error;
+        return fetch(url, { method: 'POST' }).then((response) => response.text());
+      });
+      await pay();
+      expect([hits.length, unsentOf(first)]).toEqual([1, undefined]);
+    });
+
     test.each([
       ['passes its error on', (resent) => resent],
+      ['throws the first error', (resent, first) => resent.catch(() => Promise.reject(first))],
       ['makes a value of it', (resent) => resent.catch(() => 'handled')],
       ['is cut off by the deadline', (resent) => resent.catch(never)],
     ])('is not so once an interceptor resends it and %s', async (_, then) => {
       const { api, hits, resend, pay } = await setUp({ interceptors, deadline: 300 });
       let first;
       api.interceptors.response.use(null, (error) =>
-        error.config.isResend ? Promise.reject(error) : then(resend((first = error))),
+        error.config.isResend ? Promise.reject(error) : then(resend((first = error)), first),
       );
       const result = await pay();
       expect([hits.length, unsentOf(first), unsentOf(result)]).toEqual([1, undefined, undefined]);
@@ -100,7 +112,7 @@ describe('under any mix of plugins, faults and resends', () => {
     deadline: rarely(5, 100),
     cancelAfter: rarely(0, 10),
     fallback: rarely('static', 'resend', 'hidden resend'),
-    resends: rarely(true),
+    resends: rarely('openly', 'hidden'),
     isUnderRetryCall: rarely(true),
   });
   const SET_UP = fc.record({
@@ -146,9 +158,13 @@ describe('under any mix of plugins, faults and resends', () => {
       };
       const resend = ({ url }) => api.post(url, 'x', { retry: false });
       const addResender = () =>
-        api.interceptors.response.use(null, (error) =>
-          error.config?.resends ? resend(error.config) : Promise.reject(error),
-        );
+        api.interceptors.response.use(null, async (error) => {
+          const { config } = error;
+          if (config?.resends === 'openly') return resend(config);
+          if (config?.resends)
+            await api({ ...config, resends: false, retry: false }).catch(() => {});
+          throw error;
+        });
       const FALLBACKS = {
         static: () => ({ status: 202 }),
         resend: ({ config }) => resend(config),

@@ -1,5 +1,11 @@
+import type { Settled } from './settled.js';
 import type { RetryState } from './types.js';
 import { field } from './values.js';
+
+let resendsBegun = 0;
+
+/** Notes that a call begins with the config of an earlier one, on whatever instance. */
+export const noteResend = (): void => void (resendsBegun += 1);
 
 /**
  * Keeps `retryState.unsent` true. People send a payment again on the strength of it, so any doubt
@@ -21,6 +27,18 @@ export class Delivery {
   doubt(): void {
     this.doubts += 1;
     delete this.call.state.unsent;
+  }
+
+  /**
+   * Returns the function that inspects what each response interceptor gives. An interceptor may
+   * resend the request and then throw the first error, so any resend meanwhile is a doubt.
+   */
+  watchInterceptors(): (result: Settled) => void {
+    const resendsBefore = resendsBegun;
+    return ({ value }) => {
+      if (resendsBegun > resendsBefore) this.doubt();
+      this.inspect(value);
+    };
   }
 
   /**

@@ -1,4 +1,5 @@
 import { firstState } from '../../core/call.js';
+import { noteResend } from '../../core/delivery.js';
 import { settle, unwrap, type Settled } from '../../core/settled.js';
 import { applicableTo, isSynchronous, runRequestInterceptors } from '../interceptors/request.js';
 import { runInterceptors, type Interceptor, type Interceptors } from '../interceptors/run.js';
@@ -20,6 +21,7 @@ export function takeOver(
     marker.warn('the response interceptors were cleared. Call installRetry again.');
     return undefined;
   }
+  if (config.retryState) noteResend();
   // A `runWhen` may ask which attempt this is, though the call has not begun.
   if (registered.some((one) => one.runWhen)) config.retryState = firstState();
   const request = settle(() => applicableTo(config, registered));

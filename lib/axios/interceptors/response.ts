@@ -22,13 +22,14 @@ export async function runResponseInterceptors(
   // An interceptor may edit the response in place.
   if (attempt.response) outcome.details.response = attempt.response = { ...attempt.response };
   const timeLimit = withinDeadline(attempt, (cut) => (outcome = cut));
+  const inspect = attempt.call.delivery.watchInterceptors();
   const stopWatching = watchForResends(outcome);
 
   let result: Settled = outcome;
   for (const interceptor of interceptors) {
     result = await runInterceptor(interceptor, result, timeLimit);
+    inspect(result);
     const response = result.value;
-    attempt.call.delivery.inspect(response);
     if (!result.rejected && outcome.details.kind && isNewSuccess(response, outcome)) {
       attempt.response = response;
       const details = { config, response };
@@ -53,7 +54,7 @@ export function runFinalInterceptors(
 ): Promise<Settled> {
   const { call } = attempt;
   const noteReason = () => (call.state.reason = call.controller.aborted?.reason);
-  const inspect = ({ value }: Settled) => call.delivery.inspect(value);
+  const inspect = call.delivery.watchInterceptors();
   return runInterceptors(interceptors, result, withinDeadline(attempt, noteReason), inspect);
 }
 
