@@ -1,9 +1,7 @@
 // Learns when a read is late. One delay for all routes would have a slow one copied every time.
 import type { RequestConfig } from '../../axios/types.js';
 import { targetOf } from '../../labels/target.js';
-import { MOST_KEYS, Recent } from './recent.js';
 
-const MOST_ROUTES = 100;
 const LONGEST_ROUTE = 200;
 const ANSWERS_KEPT = 200;
 const ANSWERS_PER_UPDATE = 20;
@@ -12,7 +10,7 @@ const SHORTEST_DELAY = 10;
 const SHARE_OF_CREDIT = 0.8;
 
 /** The times of the latest good answers, and the delay that follows from them. */
-class AnswerTimes {
+export class AnswerTimes {
   delay?: number;
   private readonly times: number[] = [];
   private count = 0;
@@ -31,24 +29,8 @@ class AnswerTimes {
   }
 }
 
-/** Returns a function that gives a read's delay, if one is known yet, and a way to add its time. */
-export function learnDelays(ratio: number) {
-  const keys = new Recent(MOST_KEYS, () => new AnswerTimes(ratio));
-  const routes = new Recent(MOST_ROUTES, () => new AnswerTimes(ratio));
-  return (key: string, config: RequestConfig) => {
-    const [ofRoute, ofKey] = [routes.get(`${key} ${routeOf(config)}`), keys.get(key)];
-    return {
-      delay: ofRoute.delay ?? ofKey.delay,
-      record(ms: number) {
-        ofRoute.record(ms);
-        ofKey.record(ms);
-      },
-    };
-  };
-}
-
 /** The URL without its query, and without any segment that has a digit, as ids do. */
-function routeOf(config: RequestConfig): string {
+export function routeOf(config: RequestConfig): string {
   const { origin, path } = targetOf(config);
   const segments = path.split('/').map((segment) => (/\d/.test(segment) ? '' : segment));
   return origin + segments.join('/').slice(0, LONGEST_ROUTE);

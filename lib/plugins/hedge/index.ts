@@ -6,9 +6,9 @@ import { listsMethod } from '../../http/methods.js';
 import { KEY_RULES, POSITIVE, SHARE, keyOf, type KeyOption } from '../shared/options.js';
 import { Allowance } from './allowance.js';
 import { Copy, isPlainRead } from './copy.js';
-import { learnDelays } from './delays.js';
+import { AnswerTimes, routeOf } from './delays.js';
 import { raceWithCopy } from './race.js';
-import { MOST_KEYS, Recent } from './recent.js';
+import { Recent } from './recent.js';
 
 interface HedgeOptions extends KeyOption {
   /** How long a read may take before it is copied, in ms. Default: learnt for each route. */
@@ -19,6 +19,8 @@ interface HedgeOptions extends KeyOption {
 
 /** Until a delay has been learnt, only a read that seems to hang is copied. */
 const FIRST_DELAY = 2000;
+const MOST_KEYS = 1000;
+const MOST_ROUTES = 100;
 
 /** A plugin whose copies can be counted. */
 export interface Hedge extends RetryPlugin {
@@ -33,8 +35,11 @@ export interface Hedge extends RetryPlugin {
 export function hedge(options: HedgeOptions = {}): Hedge {
   checkOptions('hedge', options, { ...KEY_RULES, delay: POSITIVE, ratio: SHARE });
   const { ratio = 0.05 } = options;
-  const allowances = new Recent(MOST_KEYS, () => new Allowance(ratio));
-  const timingOf = learnDelays(ratio);
+  const keys = new Recent(MOST_KEYS, () => ({
+    allowance: new Allowance(ratio),
+    keyTimes: new AnswerTimes(ratio),
+  }));
+  const routes = new Recent(MOST_ROUTES, () => new AnswerTimes(ratio));
   const stats = { sent: 0, won: 0 };
 
   const plugin: Hedge & SendingPlugin = {
@@ -44,9 +49,9 @@ export function hedge(options: HedgeOptions = {}): Hedge {
       if (!mayBeCopied(attempt)) return undefined;
       const { call, config } = attempt;
       const key = keyOf(options, call.context({ config }));
-      const allowance = allowances.get(key);
-      const timing = options.delay ? undefined : timingOf(key, config);
-      const delay = options.delay ?? timing?.delay ?? FIRST_DELAY;
+      const { allowance, keyTimes } = keys.get(key);
+      const routeTimes = options.delay ? undefined : routes.get(`${key} ${routeOf(config)}`);
+      const delay = options.delay ?? routeTimes?.delay ?? keyTimes.delay ?? FIRST_DELAY;
       const copy = new Copy(attempt, shared, () => (stats.sent += 1));
       return (signed, dispatch) =>
         raceWithCopy(signed, dispatch, {
@@ -55,7 +60,10 @@ export function hedge(options: HedgeOptions = {}): Hedge {
           admitCopy: () => isPlainRead(signed.config) && allowance.spendIf(() => copy.admit()),
           onEnd({ answeredIn, hasCopyWon }) {
             if (hasCopyWon) stats.won += 1;
-            if (answeredIn !== undefined) timing?.record(answeredIn);
+            if (routeTimes && answeredIn !== undefined) {
+              routeTimes.record(answeredIn);
+              keyTimes.record(answeredIn);
+            }
             allowance.raceEnded({ hasCopyWon, wasPrompt: (answeredIn ?? Infinity) <= delay });
           },
         });

@@ -1,5 +1,3 @@
-export const MOST_KEYS = 1000;
-
 /** State for each name, made on demand. Past `most` names, the one used longest ago is forgotten. */
 export class Recent<State> {
   private readonly states = new Map<string, State>();
