@@ -1,8 +1,9 @@
 // Picks a policy's variables out of an environment.
 import { invalid } from '../core/check.js';
 import type { Fields } from '../core/values.js';
+import { printable } from '../labels/printable.js';
 import { OPTION_READERS } from './options.js';
-import { findName, isUnset, printable, warn } from './readers.js';
+import { findName, isUnset, warn } from './readers.js';
 
 /**
  * The options that are read when the prefix is empty. This list never grows: an application may

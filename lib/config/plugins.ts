@@ -3,6 +3,7 @@ import type { RetryPlugin } from '../axios/types.js';
 import { describe, invalid } from '../core/check.js';
 import { PROTECTIONS, type ProtectionName } from '../core/types.js';
 import { isFunction, isRecord, type Fields } from '../core/values.js';
+import { printable } from '../labels/printable.js';
 import { adaptiveRateLimit } from '../plugins/limits/adaptive-rate-limit.js';
 import { circuitBreaker } from '../plugins/breaker/circuit-breaker.js';
 import { concurrencyLimit } from '../plugins/limits/concurrency-limit.js';
@@ -14,16 +15,7 @@ import { sharedCooldown } from '../plugins/limits/shared-cooldown.js';
 import { waitForOnline } from '../plugins/wait-for-online.js';
 import { period, timeLimit } from './durations.js';
 import { build, fromDescription, type Factories } from './factories.js';
-import {
-  findKey,
-  findName,
-  listOf,
-  number,
-  printable,
-  switchOf,
-  warn,
-  type Reader,
-} from './readers.js';
+import { findKey, findName, listOf, number, switchOf, warn, type Reader } from './readers.js';
 
 /** What one part of the `plugins` option asks for. */
 export interface PluginLayer {

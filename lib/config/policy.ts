@@ -2,10 +2,11 @@
 import type { RetryPolicy } from '../axios/types.js';
 import type { Fields } from '../core/values.js';
 import type { Backoff } from '../core/waits.js';
+import { printable } from '../labels/printable.js';
 import { definePolicy, type Preset } from '../define-policy.js';
 import { OPTION_READERS } from './options.js';
 import type { PluginLayer } from './plugins.js';
-import { findKey, printable, readFields, warn } from './readers.js';
+import { findKey, readFields, warn } from './readers.js';
 
 /** `pathOf` gives what errors and warnings call a key of `data`. */
 export function readPolicy(data: unknown, pathOf: (key: string) => string): Preset {

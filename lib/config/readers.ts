@@ -10,6 +10,7 @@ import {
 } from '../core/check.js';
 import { fold, suggest } from '../core/suggest.js';
 import { isRecord, isThenable, type Fields } from '../core/values.js';
+import { printable } from '../labels/printable.js';
 import { DECIMAL } from '../http/duration.js';
 
 /** `path` is what errors call the value. */
@@ -23,9 +24,6 @@ const POINT_FOR_THOUSANDS = /^[1-9]\d{0,2}\.000$/;
 
 /** Points out a probable slip. It is no error, because data that once loaded must keep loading. */
 export const warn = (path: string, problem: string): void => printWarning(`${path} ${problem}`);
-
-/** A key as it may stand in a message: on one line, without control characters. */
-export const printable = (key: string): string => key.replace(/[^ -~]/g, '?');
 
 /** Without the spaces around it, or the comma that a line copied from a list ends in. */
 export const tidy = (text: string): string =>

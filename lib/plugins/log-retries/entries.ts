@@ -7,6 +7,7 @@ import type { WithDelay, WithReason } from '../../core/types.js';
 import type { Fields } from '../../core/values.js';
 import { decidingOption, timesOf, wasHeld } from '../../labels/explanation.js';
 import { failureLabel } from '../../labels/failure.js';
+import { printable } from '../../labels/printable.js';
 import { targetOf } from '../../labels/target.js';
 
 export interface Entry {
@@ -17,7 +18,7 @@ export interface Entry {
 const LONGEST_TEXT = 200;
 
 /** Text from a user or a server stays on one line, and cannot flood the log. */
-const printable = (text: string) => text.replace(/[^ -~]/g, '?').slice(0, LONGEST_TEXT);
+const loggable = (text: string) => printable(text).slice(0, LONGEST_TEXT);
 
 /** Leaves out the fields that do not apply. */
 const present = (fields: Fields) =>
@@ -41,7 +42,7 @@ export function giveUpEntry(context: WithReason<PluginContext>, call: PluginCall
 }
 
 export function circuitEntry(event: CircuitEvent): Entry {
-  const origin = printable(event.origin);
+  const origin = loggable(event.origin);
   const where = origin && ` for ${origin}`;
   if (event.state === 'open') {
     return { line: `Circuit opened${where}`, fields: present({ event: 'circuit-open', origin }) };
@@ -67,9 +68,7 @@ function callEntry(
   const elapsed = Math.round(context.elapsed);
   const times = timesOf(call);
 
-  const subject = request
-    ? printable(`${request.method} ${request.origin}${request.path}`)
-    : 'Call';
+  const subject = request ? loggable(`${request.method} ${request.origin}${request.path}`) : 'Call';
   const verb = kind === 'result' ? 'was answered' : 'failed';
   const parts = [`${subject} ${verb} on attempt ${attempt} (${failure})`, ...remarks];
   if (wasHeld(times)) {
@@ -84,9 +83,9 @@ function requestOf({ config }: PluginContext) {
   if (!config) return undefined;
   const { origin, path } = targetOf(config);
   return {
-    method: printable(String(config.method).toUpperCase()),
-    origin: printable(origin),
+    method: loggable(String(config.method).toUpperCase()),
+    origin: loggable(origin),
     // Some servers keep a session id in the path, after a semicolon.
-    path: printable(path.replace(/;.*/, '')),
+    path: loggable(path.replace(/;.*/, '')),
   };
 }
