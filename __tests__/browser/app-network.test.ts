@@ -11,9 +11,9 @@ import {
   requests,
   result,
   rows,
-  setOffline,
   turnOn,
 } from '../support/browser-app.js';
+import { setOffline } from '../support/browser.js';
 
 /** A way to the app that can be cut. Chromium's offline mode spares a request that is under way. */
 async function startLink() {

@@ -7,9 +7,9 @@ import {
   open,
   page,
   result,
-  setOffline,
   turnOn,
 } from '../support/browser-app.js';
+import { setOffline } from '../support/browser.js';
 
 const switchFor = (name) => page.getByRole('switch', { name });
 

@@ -8,9 +8,9 @@ import {
   requests,
   result,
   rows,
-  setOffline,
   turnOn,
 } from '../support/browser-app.js';
+import { setOffline } from '../support/browser.js';
 
 test('ten calls with an expired token share one refresh', async () => {
   await turnOn('Expire the token');

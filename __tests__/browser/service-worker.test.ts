@@ -1,5 +1,5 @@
 // browserPolicy() in an offline-first page, whose service worker answers from its cache.
-import { currentPage, visit } from '../support/browser.js';
+import { currentPage, setOffline, visit } from '../support/browser.js';
 import { play, serve } from '../support/server.js';
 
 const WORKER = `
@@ -16,11 +16,6 @@ const FILES = {
   '/': [200, { 'content-type': 'text/html' }, '<!doctype html>'],
   '/worker.js': [200, { 'content-type': 'text/javascript' }, WORKER],
 };
-
-async function setOffline(isOffline) {
-  await currentPage().context().setOffline(isOffline);
-  await currentPage().waitForFunction(`navigator.onLine === ${!isOffline}`);
-}
 
 /** Opens the page with `api` in it, and cuts the network. `attempts` lists what `api` sends. */
 async function openOffline(adapter) {

@@ -1,4 +1,5 @@
 // `hedge` on real sockets: which request answers, what is closed, and how it sits beside other plugins.
+import { text } from 'node:stream/consumers';
 import { context, trace } from '@opentelemetry/api';
 import axios from 'axios';
 import { RateLimiterMemory } from 'rate-limiter-flexible';
@@ -21,12 +22,6 @@ async function setUp(steps, policy = {}, defaults = {}) {
 /** Answers well after the delay. */
 const slowly = (_, response) => setTimeout(() => response.end('first'), 100);
 
-async function textOf(stream) {
-  const chunks = [];
-  for await (const chunk of stream) chunks.push(chunk);
-  return Buffer.concat(chunks).toString();
-}
-
 describe.each(adapters)('on the %s adapter', (adapter) => {
   describe.each(['text', 'stream'])('with a %s response', (responseType) => {
     test.each([
@@ -39,7 +34,7 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
       await until(() => requests.length === 2);
       requests[winner].answer(LARGE_BODY);
       const { data } = await call;
-      expect((responseType === 'text' ? data : await textOf(data)) === LARGE_BODY).toBe(true);
+      expect((responseType === 'text' ? data : await text(data)) === LARGE_BODY).toBe(true);
       await until(() => requests[1 - winner].isClosed);
       expect(plugin.stats()).toEqual({ sent: 1, won: winner });
     });
@@ -55,7 +50,7 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
       const call = api.get('/', { responseType: 'stream', signal: controller.signal });
       await until(() => requests.length === 2);
       requests[1].response.write('half');
-      const reading = failure(textOf((await call).data));
+      const reading = failure(text((await call).data));
       controller.abort();
       await reading;
       await until(() => requests.every(({ isClosed }) => isClosed));
@@ -70,7 +65,7 @@ describe.each(adapters)('on the %s adapter', (adapter) => {
     requests[1].response.writeHead(503).write('half');
     await until(() => requests[1].isClosed);
     requests[0].answer('first');
-    expect(await textOf((await call).data)).toBe('first');
+    expect(await text((await call).data)).toBe('first');
   });
 
   test.each(['signal', 'cancelToken'])('a cancel through the %s closes both', async (option) => {
@@ -147,7 +142,7 @@ describe('beside other plugins', () => {
     const { api, hits } = await setUp([slowly]);
     const retry = { plugins: [lib.hedge({ delay: 20 })] };
     const { data } = await download(api, '/', { retry });
-    expect([await textOf(data), hits.length]).toEqual(['first', 1]);
+    expect([await text(data), hits.length]).toEqual(['first', 1]);
   });
 
   test('it stands aside where distributedRateLimit would have to ask its store', async () => {

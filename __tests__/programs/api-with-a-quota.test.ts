@@ -4,11 +4,10 @@ import MockAdapter from 'axios-mock-adapter';
 import { batchPolicy, concurrencyLimit, installRetry } from '../../lib/index.js';
 import { virtualClock } from '../../lib/testing/index.js';
 import { PRESETS, exampleLoader } from '../support/example-modules.js';
-import { BASE_URL, failure, reasonOf, until } from '../support/helpers.js';
+import { BASE_URL, each, failure, reasonOf, until } from '../support/helpers.js';
 import { runQuietProgram } from '../support/no-warnings.js';
 import { serve } from '../support/server.js';
 
-const each = (count, make) => Promise.all(Array.from({ length: count }, (_, index) => make(index)));
 const loadClient = (preset, API_URL, layer) =>
   exampleLoader({ preset, layer, env: { API_URL } })('api-with-a-quota/client.js');
 

@@ -5,12 +5,12 @@ import http from 'node:http';
 import path from 'node:path';
 import axios from 'axios';
 import { PRESETS, exampleLoader } from '../support/example-modules.js';
+import { each } from '../support/helpers.js';
 import { runQuietProgram } from '../support/no-warnings.js';
 import { ROOT } from '../support/programs.js';
 import { listen, serve } from '../support/server.js';
 
 const client = axios.create({ proxy: false, validateStatus: null });
-const each = (count, make) => Promise.all(Array.from({ length: count }, (_, index) => make(index)));
 
 // In a process of its own, since Jest cannot load oidc-provider's ES modules.
 let oauth, oauthURL;

@@ -32,11 +32,6 @@ export async function failWith503(howOften) {
   await turnOn('Fail with 503');
 }
 
-export async function setOffline(isOffline) {
-  await page.context().setOffline(isOffline);
-  await page.waitForFunction(`navigator.onLine === ${!isOffline}`);
-}
-
 /** How often the server gave each answer, with all orders counted together. */
 export function requests() {
   const counts = {};

@@ -52,6 +52,11 @@ export async function visit(url) {
 /** The page of the test that is running. */
 export const currentPage = () => page;
 
+export async function setOffline(isOffline) {
+  await page.context().setOffline(isOffline);
+  await page.waitForFunction(`navigator.onLine === ${!isOffline}`);
+}
+
 /** Runs `send(api, clock)` in the page, on an instance with these defaults. */
 export const runInPage = (defaults, send) =>
   page.evaluate(`{

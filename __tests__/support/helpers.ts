@@ -47,6 +47,10 @@ export const reasonOf = async (promise) => (await failure(promise)).config.retry
 export const times = (count, call) =>
   Promise.allSettled(Array.from({ length: count }, (_, index) => call(index)));
 
+/** Like `times`, but gives the values, and rejects if any call does. */
+export const each = (count, make) =>
+  Promise.all(Array.from({ length: count }, (_, index) => make(index)));
+
 export const never = () => new Promise(() => {});
 
 export function deferred() {

@@ -1,7 +1,5 @@
 // A correct example prints no warning. Importing this file checks that after each test.
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
-import { ROOT } from './programs.js';
+import { outputOf } from './programs.js';
 
 let printed = [];
 
@@ -18,8 +16,7 @@ export const takeWarnings = () => printed.splice(0);
 
 /** Runs a program on the built package, and returns what it printed. Its stderr counts as a warning. */
 export async function runQuietProgram(file) {
-  const options = { cwd: ROOT, timeout: 25_000 };
-  const { stdout, stderr } = await promisify(execFile)(process.execPath, [file], options);
+  const { stdout, stderr } = await outputOf(file);
   if (stderr) printed.push(stderr);
   return stdout;
 }
